@@ -1,0 +1,129 @@
+import { type Keyring, loadKeyring } from './crypto/keyring.ts';
+import type { DatabaseAddress } from './db/connection.ts';
+import { SettingError, type SettingName, type Settings } from './settings.ts';
+
+export interface PasswordPolicy {
+  minLength: number;
+  blocklist: boolean;
+}
+
+export interface Config {
+  keys: Keyring;
+  tokenTtlSeconds: number;
+  development: boolean;
+  appUrl: string;
+  corsOrigins: string[];
+  pages: boolean;
+  database: DatabaseAddress;
+  mail: { apiKey: string; baseUrl: string; from: string };
+  passwords: PasswordPolicy;
+  auditRetentionDays: number;
+}
+
+const MIN_SECRET_BYTES = 32;
+const SECONDS_IN: Record<string, number> = { '': 1, s: 1, m: 60, h: 3600, d: 86_400 };
+const MAX_TTL_SECONDS = 3650 * 86_400;
+const WEB = ['https:', 'http:'];
+
+/** An empty setting counts as absent. */
+function optional(env: Settings, name: SettingName): string | undefined {
+  return String(env[name] ?? '') || undefined;
+}
+
+function required(env: Settings, name: SettingName): string {
+  const value = optional(env, name);
+  if (!value) throw new SettingError(name, 'is not set');
+  return value;
+}
+
+function secret(env: Settings, name: SettingName): string {
+  const value = required(env, name);
+  if (new TextEncoder().encode(value).length >= MIN_SECRET_BYTES) return value;
+  throw new SettingError(name, `must be at least ${MIN_SECRET_BYTES} bytes`);
+}
+
+function integer(env: Settings, name: SettingName, fallback: number, min: number, max: number): number {
+  const value = optional(env, name) ?? String(fallback);
+  if (/^\d+$/.test(value) && Number(value) >= min && Number(value) <= max) return Number(value);
+  throw new SettingError(name, `must be a whole number from ${min} to ${max}`);
+}
+
+function flag(env: Settings, name: SettingName, fallback: boolean): boolean {
+  const value = optional(env, name) ?? String(fallback);
+  if (value !== 'true' && value !== 'false') throw new SettingError(name, 'must be true or false');
+  return value === 'true';
+}
+
+function url(name: SettingName, value: string, protocols: string[]): string {
+  if (protocols.includes(URL.parse(value)?.protocol ?? '')) return value;
+  throw new SettingError(name, `must be a URL that starts with ${protocols.join('// or ')}//`);
+}
+
+function tokenTtlSeconds(env: Settings): number {
+  const [, amount, unit = ''] = /^(\d+)([smhd]?)$/.exec(optional(env, 'JWT_EXPIRE') ?? '7d') ?? [];
+  const seconds = Number(amount) * (SECONDS_IN[unit] ?? 0);
+  if (seconds >= 1 && seconds <= MAX_TTL_SECONDS) return seconds;
+  throw new SettingError('JWT_EXPIRE', 'must be like 7d, 12h, 30m or 86400 (seconds), and at most 3650d');
+}
+
+function corsOrigins(env: Settings): string[] {
+  const entries = optional(env, 'CORS_ORIGINS')?.split(/[\s,]+/) ?? [];
+  return entries
+    .filter(Boolean)
+    .map((entry) => (entry === '*' ? entry : new URL(url('CORS_ORIGINS', entry, WEB)).origin));
+}
+
+function mailFrom(env: Settings): string {
+  const from = required(env, 'MAIL_FROM');
+  if (/^([^<>\r\n]*<[^\s<>@]+@[^\s<>@]+>|[^\s<>@]+@[^\s<>@]+)$/.test(from)) return from;
+  throw new SettingError('MAIL_FROM', 'must be like acceso@example.com or Name <acceso@example.com>');
+}
+
+export function databaseAddress(env: Settings): DatabaseAddress {
+  return {
+    url: url('TURSO_DATABASE_URL', required(env, 'TURSO_DATABASE_URL'), ['libsql:', ...WEB]),
+    authToken: optional(env, 'TURSO_AUTH_TOKEN'),
+  };
+}
+
+export function passwordPolicy(env: Settings): PasswordPolicy {
+  return {
+    minLength: integer(env, 'PASSWORD_MIN_LENGTH', 6, 6, 256),
+    blocklist: flag(env, 'PASSWORD_BLOCKLIST', false),
+  };
+}
+
+async function readConfig(env: Settings): Promise<Config> {
+  const resendUrl = optional(env, 'RESEND_BASE_URL') ?? 'https://api.resend.com';
+  return {
+    keys: await loadKeyring({
+      secret: secret(env, 'JWT_SECRET'),
+      previousSecret: optional(env, 'JWT_SECRET_PREVIOUS') && secret(env, 'JWT_SECRET_PREVIOUS'),
+      privateKeys: optional(env, 'JWT_PRIVATE_KEYS'),
+      encryptionKey: optional(env, 'ENCRYPTION_KEY') && secret(env, 'ENCRYPTION_KEY'),
+    }),
+    tokenTtlSeconds: tokenTtlSeconds(env),
+    development: env.NODE_ENV === 'development' || env.NODE_ENV === 'test',
+    appUrl: url('APP_URL', required(env, 'APP_URL'), WEB),
+    corsOrigins: corsOrigins(env),
+    pages: flag(env, 'PAGES', true),
+    database: databaseAddress(env),
+    mail: {
+      apiKey: required(env, 'RESEND_API_KEY'),
+      baseUrl: url('RESEND_BASE_URL', resendUrl, WEB).replace(/\/+$/, ''),
+      from: mailFrom(env),
+    },
+    passwords: passwordPolicy(env),
+    auditRetentionDays: integer(env, 'AUDIT_RETENTION_DAYS', 365, 1, 36_500),
+  };
+}
+
+// Holds finished values only: on Workers, a pending promise must not be shared between requests.
+const loaded = new WeakMap<Settings, Config>();
+
+/** Validates the settings and imports the keys, once per isolate. Throws a `SettingError`. */
+export async function loadConfig(env: Settings): Promise<Config> {
+  const config = loaded.get(env) ?? (await readConfig(env));
+  loaded.set(env, config);
+  return config;
+}

@@ -1,0 +1,85 @@
+import { base64url, errors, jwtVerify, SignJWT } from 'jose';
+import type { Claims } from './claims.ts';
+import { deriveKey, type Keyring } from './keyring.ts';
+
+/** Each purpose has a key of its own, so none passes for an access token or for another purpose. */
+export type LinkPurpose = 'reset' | 'invitacion' | 'desafio';
+
+export const LINK_TTL_SECONDS: Record<LinkPurpose, number> = { reset: 3600, invitacion: 7 * 86_400, desafio: 300 };
+
+/** What a reset link is bound to. */
+export interface Credentials {
+  id: string;
+  email: string;
+  password_hash: string | null;
+  version: number;
+}
+
+export interface Link {
+  subject: string;
+  isBoundTo: (credentials: Credentials) => Promise<boolean>;
+}
+
+export function epochSeconds(epochMs: number): number {
+  return Math.floor(epochMs / 1000);
+}
+
+export function signAccessToken({ signer }: Keyring, claims: Claims, nowMs: number): Promise<string> {
+  const { id, email, rol, empresa_id, sid, exp } = claims;
+  return new SignJWT({ id, email, rol, empresa_id: empresa_id ?? undefined, sid, iat: epochSeconds(nowMs), exp })
+    .setProtectedHeader({ alg: signer.alg, typ: 'JWT', kid: signer.kid })
+    .sign(signer.key);
+}
+
+async function fingerprint(secret: string, { id, email, password_hash, version }: Credentials): Promise<string> {
+  const input = new TextEncoder().encode(JSON.stringify([id, email, password_hash, version]));
+  return base64url.encode(
+    new Uint8Array(await crypto.subtle.sign('HMAC', await deriveKey(secret, 'huella', 'HMAC'), input)),
+  );
+}
+
+/** Deterministic: the same arguments give the same bytes, as a mail's retries need. */
+export async function signLink(
+  keys: Keyring,
+  purpose: LinkPurpose,
+  subject: string,
+  issuedMs: number,
+  boundTo?: Credentials,
+): Promise<string> {
+  const [secret] = keys.secrets;
+  const iat = epochSeconds(issuedMs);
+  return new SignJWT({
+    sub: subject,
+    huella: boundTo && (await fingerprint(secret, boundTo)),
+    iat,
+    exp: iat + LINK_TTL_SECONDS[purpose],
+  })
+    .setProtectedHeader({ alg: 'HS256', typ: 'JWT' })
+    .sign(await deriveKey(secret, purpose, 'HMAC'));
+}
+
+export async function readLink(
+  keys: Keyring,
+  purpose: LinkPurpose,
+  token: string,
+): Promise<Link | 'expired' | 'invalid'> {
+  for (const secret of keys.secrets) {
+    try {
+      const key = await deriveKey(secret, purpose, 'HMAC');
+      const { payload } = await jwtVerify(token, key, { algorithms: ['HS256'], requiredClaims: ['sub', 'exp'] });
+      return {
+        subject: String(payload.sub),
+        // Both sides come from under our signature, so comparing them in variable time tells a forger nothing.
+        isBoundTo: async (credentials) => payload.huella === (await fingerprint(secret, credentials)),
+      };
+    } catch (error) {
+      if (error instanceof errors.JWTExpired) return 'expired';
+      if (!(error instanceof errors.JOSEError)) throw error;
+    }
+  }
+  return 'invalid';
+}
+
+export async function sha256(text: string): Promise<string> {
+  return base64url.encode(new Uint8Array(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))));
+}

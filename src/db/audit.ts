@@ -1,0 +1,79 @@
+import { type SQL, sql } from 'drizzle-orm';
+import { type AuditDetail, auditoria } from './schema.ts';
+import { insertIf, iso, type Statement, type Store } from './sql.ts';
+
+export type AuditAction =
+  | 'login'
+  | 'login_fallido'
+  | 'logout'
+  | 'empresa_seleccionada'
+  | 'sesion_cerrada'
+  | 'sesiones_cerradas'
+  | 'password_cambiada'
+  | 'password_fallida'
+  | 'reset_solicitado'
+  | 'password_restablecida'
+  | 'admin_reseteado'
+  | 'superadmin_establecido'
+  | 'empresa_creada'
+  | 'empresa_actualizada'
+  | 'empresa_eliminada'
+  | 'usuario_creado'
+  | 'usuario_actualizado'
+  | 'usuario_eliminado'
+  | 'miembro_asignado'
+  | 'miembro_actualizado'
+  | 'miembro_eliminado'
+  | 'invitacion_creada'
+  | 'invitacion_revocada'
+  | 'invitacion_aceptada'
+  | 'importacion'
+  | '2fa_configurado'
+  | '2fa_activado'
+  | '2fa_desactivado'
+  | '2fa_desafio'
+  | '2fa_fallido'
+  | '2fa_codigos_renovados'
+  | '2fa_recuperacion_usada';
+
+export interface Person {
+  id?: string | SQL;
+  /** Looked up from `id` when left out. */
+  email?: string | SQL;
+}
+
+export interface AuditEvent {
+  accion: AuditAction;
+  /** Who did it. Absent for the command line, and for someone who has not proved who they are. */
+  actor?: Person;
+  /** To whom. */
+  usuario?: Person;
+  /** The company whose admins may read the event. */
+  empresaId?: string | null;
+  detalle?: AuditDetail;
+}
+
+/** An event in which someone acts on their own account. */
+export function ownEvent(accion: AuditAction, person: Person, empresaId?: string | null): AuditEvent {
+  return { accion, actor: person, usuario: person, empresaId };
+}
+
+function emailOf(person: Person = {}): string | SQL | undefined {
+  return person.email ?? (person.id && sql`(select email from usuarios where id = ${person.id})`);
+}
+
+export function recordEvent(store: Store, event: AuditEvent, when: SQL, id: string = crypto.randomUUID()): Statement {
+  const row = {
+    id,
+    accion: event.accion,
+    actor_id: event.actor?.id,
+    actor_email: emailOf(event.actor),
+    usuario_id: event.usuario?.id,
+    usuario_email: emailOf(event.usuario),
+    empresa_id: event.empresaId,
+    ip: store.ip,
+    detalle: event.detalle,
+    created_at: iso(store.now),
+  };
+  return insertIf(store.db, auditoria, row, when);
+}

@@ -1,0 +1,45 @@
+import { type SQL, sql } from 'drizzle-orm';
+import type { BatchResponse } from 'drizzle-orm/batch';
+import { ApiError, type ErrorCode } from '../http/errors.ts';
+import { type AuditEvent, recordEvent } from './audit.ts';
+import { ONE_ROW, type Statement, type Store } from './sql.ts';
+
+/** A reason not to make a change, decided by the database at the moment of writing. */
+export interface Refusal {
+  /** Non-zero refuses, and so does NULL. */
+  when: SQL;
+  error: (value: number) => ApiError;
+}
+
+export function refuse(code: ErrorCode, when: SQL): Refusal {
+  return { when, error: () => new ApiError(code) };
+}
+
+/**
+ * Makes one change in one round trip, or throws the first refusal that holds.
+ *
+ * A statement that matches no row does not abort a batch, so the audit event is the switch: it is inserted only
+ * if nothing refuses, and every effect must carry `applied`, which is true only if that row exists. No change
+ * lacks its event, and no event lacks its change.
+ */
+export async function commit<const T extends readonly Statement[]>(
+  store: Store,
+  event: AuditEvent,
+  refusals: Refusal[],
+  effects: (applied: SQL) => T,
+): Promise<BatchResponse<[...T]>> {
+  const id = crypto.randomUUID();
+  const applied = sql`exists (select 1 from auditoria where auditoria.id = ${id})`;
+  const verdicts = refusals.map(({ when }) => sql`coalesce(${when}, 1)`);
+  const [, [refused], ...results] = await store.db.batch([
+    recordEvent(store, event, sql`not (${sql.join([sql`0`, ...verdicts], sql` or `)})`, id),
+    store.db
+      .select({ values: sql`json_array(${sql.join(verdicts, sql`, `)})`.mapWith((json): number[] => JSON.parse(json)) })
+      .from(ONE_ROW)
+      .where(sql`not ${applied}`),
+    ...effects(applied),
+  ]);
+  if (!refused) return results;
+  const first = refused.values.findIndex(Boolean);
+  throw refusals[first]?.error(refused.values[first] ?? 0) ?? new Error('A change was refused for no reason');
+}

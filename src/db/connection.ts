@@ -1,0 +1,59 @@
+import { createClient, LibsqlError } from '@libsql/client/web';
+import type { LibSQLDatabase } from 'drizzle-orm/libsql';
+import { drizzle } from 'drizzle-orm/libsql/web';
+
+export type Db = LibSQLDatabase;
+
+export interface DatabaseAddress {
+  url: string;
+  authToken?: string;
+  /** Stands in for the network when the command line opens the embedded database. */
+  fetch?: (request: Request) => Promise<Response>;
+}
+
+/** How long one request may wait for the database, over all its round trips. */
+const REQUEST_WAIT_MS = 4000;
+const TICK_MS = 100;
+
+/** Carries a code and nothing else: the driver's own messages can quote SQL parameters. */
+export class DatabaseUnavailable extends Error {
+  override name = 'DatabaseUnavailable';
+}
+
+/** Drizzle wraps the failure of a single statement, but not of a batch. */
+export function databaseFailure(error: unknown): DatabaseUnavailable | undefined {
+  if (error instanceof DatabaseUnavailable) return error;
+  return error instanceof Error && error.cause instanceof DatabaseUnavailable ? error.cause : undefined;
+}
+
+/** Opens a connection for one request. It costs no I/O, and a client shared between requests hangs on Workers. */
+export function connect(address: DatabaseAddress, waitMs: number = REQUEST_WAIT_MS): Db {
+  const abort = new AbortController();
+  const client = createClient({ fetch: (request: Request) => fetch(request, { signal: abort.signal }), ...address });
+  let remainingMs = waitMs;
+
+  // Waiting is counted in ticks, not by the clock, so that time which this isolate spends hashing other
+  // requests' passwords is not blamed on the database.
+  function withinBudget<T>(trip: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const timer = setInterval(() => {
+        remainingMs -= TICK_MS;
+        if (remainingMs > 0) return;
+        clearInterval(timer);
+        reject(new DatabaseUnavailable('TIMEOUT'));
+        abort.abort();
+      }, TICK_MS);
+      trip
+        .then(resolve, (error: unknown) =>
+          reject(new DatabaseUnavailable(error instanceof LibsqlError ? error.code : 'UNREACHABLE')),
+        )
+        .finally(() => clearInterval(timer));
+    });
+  }
+
+  const execute = client.execute.bind(client);
+  const batch = client.batch.bind(client);
+  client.execute = (statement) => withinBudget(execute(statement));
+  client.batch = (statements, mode) => withinBudget(batch(statements, mode));
+  return drizzle(client);
+}

@@ -1,0 +1,193 @@
+import { sql } from 'drizzle-orm';
+import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from 'drizzle-orm/sqlite-core';
+import { COMPANY_ROLES, THEMES } from '../http/vocabulary.ts';
+
+// Times shown to users are ISO 8601 text, which sorts correctly. Internal deadlines are epoch milliseconds.
+// Foreign keys are declared, but not every server enforces them: deletes remove children explicitly.
+
+const BOOLEAN = { mode: 'boolean' } as const;
+
+export const usuarios = sqliteTable(
+  'usuarios',
+  {
+    id: text().primaryKey(),
+    email: text().notNull().unique(),
+    nombre: text().notNull(),
+    /** Null until the user sets one by reset link. */
+    password_hash: text(),
+    /** Rises when the password or email changes or the account is deactivated; a hash upgrade leaves it alone. */
+    version: integer().notNull().default(0),
+    superadmin: integer(BOOLEAN).notNull().default(false),
+    estado: integer(BOOLEAN).notNull().default(true),
+    /** False while the password is one that a company's admin chose. */
+    email_verificado: integer(BOOLEAN).notNull().default(true),
+    tema: text({ enum: THEMES }).notNull().default('light'),
+    /** Whether tokens without `sid`, signed by the system being replaced, still work. */
+    tokens_heredados: integer(BOOLEAN).notNull().default(true),
+    /** Encrypted. Set but not active during enrolment. */
+    totp_secreto: text(),
+    totp_activo: integer(BOOLEAN).notNull().default(false),
+    /** The last 30-second step whose code was used. */
+    totp_paso: integer().notNull().default(0),
+    /** Hashes of the unused recovery codes. */
+    codigos_recuperacion: text({ mode: 'json' }).$type<string[]>(),
+    created_at: text().notNull(),
+    updated_at: text().notNull(),
+  },
+  (t) => [index('usuarios_superadmin').on(t.id).where(sql`superadmin`)],
+);
+
+export const empresas = sqliteTable(
+  'empresas',
+  {
+    id: text().primaryKey(),
+    nombre: text().notNull(),
+    nombre_comercial: text(),
+    nif: text(),
+    email: text(),
+    telefono: text(),
+    direccion: text(),
+    exige_2fa: integer(BOOLEAN).notNull().default(false),
+    estado: integer(BOOLEAN).notNull().default(true),
+    created_at: text().notNull(),
+    updated_at: text().notNull(),
+  },
+  (t) => [index('empresas_nombre').on(t.nombre, t.id)],
+);
+
+export const usuarioEmpresas = sqliteTable(
+  'usuario_empresas',
+  {
+    usuario_id: text()
+      .notNull()
+      .references(() => usuarios.id),
+    empresa_id: text()
+      .notNull()
+      .references(() => empresas.id),
+    rol: text({ enum: COMPANY_ROLES }).notNull(),
+    estado: integer(BOOLEAN).notNull().default(true),
+    created_at: text().notNull(),
+    updated_at: text().notNull(),
+  },
+  (t) => [
+    primaryKey({ columns: [t.usuario_id, t.empresa_id] }),
+    index('usuario_empresas_empresa').on(t.empresa_id, t.created_at, t.usuario_id),
+    index('usuario_empresas_rol').on(t.empresa_id, t.rol),
+  ],
+);
+
+/** One row per login. Ending a login deletes its row. */
+export const sesiones = sqliteTable(
+  'sesiones',
+  {
+    id: text().primaryKey(),
+    usuario_id: text()
+      .notNull()
+      .references(() => usuarios.id),
+    /** An open second-factor challenge. It becomes a login once answered, and ends as logins do. */
+    pendiente: integer(BOOLEAN).notNull().default(false),
+    ip: text(),
+    user_agent: text(),
+    created_at: text().notNull(),
+    expira_en: text().notNull(),
+  },
+  (t) => [index('sesiones_usuario').on(t.usuario_id, t.created_at), index('sesiones_expira').on(t.expira_en)],
+);
+
+/** Open invitations. Accepting, replacing or revoking one deletes its row. */
+export const invitaciones = sqliteTable(
+  'invitaciones',
+  {
+    id: text().primaryKey(),
+    empresa_id: text()
+      .notNull()
+      .references(() => empresas.id),
+    email: text().notNull(),
+    rol: text({ enum: COMPANY_ROLES }).notNull(),
+    invitador_id: text()
+      .notNull()
+      .references(() => usuarios.id),
+    created_at: text().notNull(),
+    expira_en: text().notNull(),
+  },
+  (t) => [
+    uniqueIndex('invitaciones_empresa_email').on(t.empresa_id, t.email),
+    index('invitaciones_invitador').on(t.invitador_id),
+    index('invitaciones_expira').on(t.expira_en),
+  ],
+);
+
+export type AuditDetail = Record<string, string | number | boolean | null | undefined>;
+
+/** No foreign keys: events outlive the accounts and companies that they name. */
+export const auditoria = sqliteTable(
+  'auditoria',
+  {
+    /** Orders the events of one millisecond. */
+    seq: integer().primaryKey(),
+    id: text().notNull().unique(),
+    accion: text().notNull(),
+    actor_id: text(),
+    actor_email: text(),
+    usuario_id: text(),
+    usuario_email: text(),
+    empresa_id: text(),
+    ip: text(),
+    detalle: text({ mode: 'json' }).$type<AuditDetail>(),
+    created_at: text().notNull(),
+  },
+  (t) => [
+    index('auditoria_fecha').on(t.created_at),
+    index('auditoria_empresa').on(t.empresa_id, t.created_at).where(sql`empresa_id is not null`),
+  ],
+);
+
+/** What the throttles count: one row per failure or limited action. */
+export const intentos = sqliteTable(
+  'intentos',
+  {
+    id: integer().primaryKey(),
+    tipo: text().notNull(),
+    sujeto: text(),
+    red: text(),
+    momento: integer().notNull(),
+  },
+  (t) => [
+    index('intentos_sujeto').on(t.tipo, t.sujeto, t.momento),
+    index('intentos_red').on(t.tipo, t.red, t.momento),
+    index('intentos_momento').on(t.momento),
+  ],
+);
+
+/** The outbox. A row holds what is needed to make a link, never the link, and is deleted once sent. */
+export const correos = sqliteTable(
+  'correos',
+  {
+    id: text().primaryKey(),
+    tipo: text({
+      enum: [
+        'reset',
+        'bienvenida',
+        'invitacion',
+        'password_cambiada',
+        '2fa_activado',
+        '2fa_desactivado',
+        '2fa_recuperacion',
+      ],
+    }).notNull(),
+    destinatario: text().notNull(),
+    usuario_id: text(),
+    usuario_version: integer(),
+    invitacion_id: text(),
+    /** The company's name when the mail was queued, so that every retry says the same. */
+    empresa: text(),
+    estado: text({ enum: ['pendiente', 'fallido'] })
+      .notNull()
+      .default('pendiente'),
+    intentos: integer().notNull().default(0),
+    proximo_intento: integer().notNull(),
+    causa: text(),
+    created_at: text().notNull(),
+  },
+  (t) => [index('correos_cola').on(t.estado, t.proximo_intento)],
+);

@@ -1,0 +1,45 @@
+import { getTableColumns, is, SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import type { BatchItem } from 'drizzle-orm/batch';
+import type { RunnableQuery } from 'drizzle-orm/runnable-query';
+import type { SQLiteInsertBase, SQLiteInsertValue, SQLiteTable } from 'drizzle-orm/sqlite-core';
+import type { Db } from './connection.ts';
+
+/** A statement whose result nobody reads. */
+export type Statement = BatchItem<'sqlite'>;
+/** A statement that can be awaited alone or placed in a batch. */
+export type Rows<T> = RunnableQuery<T[], 'sqlite'> & PromiseLike<T[]>;
+
+/** What queries need from a request, a cron run or a command. */
+export interface Store {
+  db: Db;
+  /** Epoch milliseconds, read once. */
+  now: number;
+  ip: string | null;
+}
+
+/** The FROM of a query that must answer one row whatever it finds. */
+export const ONE_ROW: SQL = sql`(select 1)`;
+
+export function iso(epochMs: number): string {
+  return new Date(epochMs).toISOString();
+}
+
+/** `INSERT ... SELECT ... WHERE`: an insert that happens only if `when` holds. */
+export function insertIf<T extends SQLiteTable>(
+  db: Db,
+  table: T,
+  values: SQLiteInsertValue<T>,
+  when: SQL,
+): SQLiteInsertBase<T, 'async', unknown> {
+  const given = new Map<string, unknown>(Object.entries(values));
+  const cells = Object.entries(getTableColumns(table)).map(([name, column]): SQLWrapper => {
+    const value = given.get(name) ?? column.default ?? null;
+    return is(value, SQL) ? value : sql.param(value, column);
+  });
+  return db.insert(table).select(sql`select ${sql.join(cells, sql`, `)} where ${when}`);
+}
+
+/** A new row's two timestamps. */
+export function stamps({ now }: Pick<Store, 'now'>): { created_at: string; updated_at: string } {
+  return { created_at: iso(now), updated_at: iso(now) };
+}

@@ -1,0 +1,69 @@
+import { type SQL, sql } from 'drizzle-orm';
+import { ApiError } from '../http/errors.ts';
+import { networkOf } from '../http/network.ts';
+import type { Refusal } from './change.ts';
+import { intentos } from './schema.ts';
+import { insertIf, type Statement, type Store } from './sql.ts';
+
+const MINUTE_MS = 60_000;
+
+interface Limit {
+  per: 'subject' | 'network' | 'both';
+  max: number;
+  minutes: number;
+}
+
+/** Sliding windows. The subject is an address, except for codes (an account) and invitations (a company). */
+const LIMITS = {
+  password: [
+    { per: 'both', max: 10, minutes: 15 },
+    { per: 'subject', max: 100, minutes: 60 },
+    { per: 'network', max: 100, minutes: 15 },
+  ],
+  codigo: [{ per: 'subject', max: 5, minutes: 15 }],
+  reset_solicitud: [{ per: 'network', max: 30, minutes: 60 }],
+  reset_correo: [{ per: 'subject', max: 3, minutes: 60 }],
+  invitacion: [{ per: 'subject', max: 200, minutes: 24 * 60 }],
+} satisfies Record<string, Limit[]>;
+
+export const LONGEST_WINDOW_MS: number = 24 * 60 * MINUTE_MS;
+
+export type ThrottleKind = keyof typeof LIMITS;
+
+/** When the next attempt is allowed, in epoch milliseconds; 0 if it is allowed now. */
+export function blockedUntil(store: Store, kind: ThrottleKind, subject: string | SQL): SQL<number> {
+  const bySubject = sql`sujeto = ${subject}`;
+  const byNetwork = sql`red = ${networkOf(store.ip)}`;
+  const match = { subject: bySubject, network: byNetwork, both: sql`${bySubject} and ${byNetwork}` };
+  const limits: Limit[] = LIMITS[kind];
+  const ends = limits.map(({ per, max, minutes }) => {
+    const windowMs = minutes * MINUTE_MS;
+    return sql`coalesce((select momento + ${windowMs} from intentos
+      where tipo = ${kind} and ${match[per]} and momento > ${store.now - windowMs}
+      order by momento desc limit 1 offset ${sql.raw(String(max - 1))}), 0)`;
+  });
+  return sql<number>`max(0, ${sql.join(ends, sql`, `)})`;
+}
+
+export function tooManyAttempts(untilMs: number): ApiError {
+  return new ApiError('demasiados_intentos', {
+    retryAfterSeconds: Math.max(1, Math.ceil((untilMs - Date.now()) / 1000)),
+  });
+}
+
+export function refuseThrottled(store: Store, kind: ThrottleKind, subject: string): Refusal {
+  return { when: blockedUntil(store, kind, subject), error: tooManyAttempts };
+}
+
+export function countAttempt(store: Store, kind: ThrottleKind, subject: string, when: SQL): Statement {
+  return insertIf(
+    store.db,
+    intentos,
+    { tipo: kind, sujeto: subject, red: networkOf(store.ip), momento: store.now },
+    when,
+  );
+}
+
+export function clearAttempts(store: Store, kind: ThrottleKind, subject: string | SQL, when: SQL): Statement {
+  return store.db.delete(intentos).where(sql`tipo = ${kind} and sujeto = ${subject} and ${when}`);
+}

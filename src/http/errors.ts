@@ -1,0 +1,98 @@
+/** Every error that the API answers: `codigo`, then status and `mensaje`. Codes are permanent. */
+export const ERRORS = {
+  datos_invalidos: [400, 'Datos inválidos'],
+  json_invalido: [400, 'El cuerpo de la petición debe ser JSON válido, en UTF-8'],
+  credenciales_invalidas: [400, 'Credenciales inválidas'],
+  usuario_desactivado: [400, 'Usuario desactivado'],
+  sin_empresas: [400, 'Usuario no tiene empresas asignadas'],
+  empresa_no_asignada: [400, 'La empresa solicitada no está asignada a este usuario'],
+  password_incorrecta: [400, 'Contraseña actual incorrecta'],
+  token_invalido: [400, 'Token inválido'],
+  token_vencido: [400, 'El link de recuperación venció. Solicitá uno nuevo.'],
+  token_utilizado: [400, 'Token inválido o ya utilizado'],
+  invitacion_invalida: [400, 'La invitación no es válida o ya fue utilizada'],
+  invitacion_vencida: [400, 'La invitación venció. Pide una nueva.'],
+  desafio_invalido: [400, 'La verificación venció o ya fue utilizada. Inicia sesión de nuevo.'],
+  codigo_invalido: [400, 'Código incorrecto o ya utilizado'],
+  token_no_proporcionado: [401, 'Token no proporcionado'],
+  no_autorizado: [401, 'No autorizado'],
+  sin_permiso: [403, 'No tienes permiso para acceder a este recurso'],
+  cuenta_desactivada: [403, 'Usuario desactivado'],
+  no_permitido_en_produccion: [403, 'No permitido en producción'],
+  requiere_2fa: [403, 'Necesitas activar la verificación en dos pasos para continuar'],
+  no_encontrado: [404, 'Recurso no encontrado'],
+  email_en_uso: [409, 'Ese email ya tiene una cuenta. Para añadirla a una empresa, envíale una invitación.'],
+  ya_es_miembro: [409, 'Esa persona ya es miembro de la empresa'],
+  ultimo_admin: [409, 'No se puede quitar al último administrador activo'],
+  superadmin_sin_empresas: [409, 'Un superadmin no puede pertenecer a una empresa'],
+  '2fa_ya_activo': [409, 'La verificación en dos pasos ya está activada'],
+  '2fa_no_configurado': [409, 'La verificación en dos pasos no está configurada'],
+  cuerpo_demasiado_grande: [413, 'El cuerpo de la petición supera los 16 KiB'],
+  tipo_no_admitido: [415, 'El cuerpo de la petición debe ser application/json'],
+  demasiados_intentos: [429, 'Demasiados intentos. Vuelve a intentarlo más tarde.'],
+  error_interno: [500, 'Error interno del servidor'],
+  servicio_no_disponible: [503, 'Servicio no disponible. Vuelve a intentarlo en unos segundos.'],
+  configuracion_invalida: [503, 'El servicio no está bien configurado'],
+  '2fa_no_disponible': [
+    503,
+    'La verificación en dos pasos no está disponible: falta ENCRYPTION_KEY o no es la correcta',
+  ],
+} as const;
+
+export type ErrorCode = keyof typeof ERRORS;
+
+export interface FieldError {
+  campo: string;
+  mensaje: string;
+}
+
+export interface ErrorBody {
+  estado: 'error';
+  mensaje: string;
+  codigo: ErrorCode;
+  errores?: FieldError[];
+}
+
+interface ErrorDetails {
+  errores?: FieldError[];
+  retryAfterSeconds?: number;
+}
+
+const OUTAGE_RETRY_SECONDS = 5;
+
+export class ApiError extends Error {
+  readonly codigo: ErrorCode;
+  readonly details: ErrorDetails;
+
+  constructor(codigo: ErrorCode, details: ErrorDetails = {}) {
+    // The contract puts a field's own complaint in `mensaje`.
+    super(details.errores?.[0]?.mensaje ?? ERRORS[codigo][1]);
+    this.codigo = codigo;
+    this.details = details;
+  }
+
+  toResponse(): Response {
+    const [status] = ERRORS[this.codigo];
+    const headers = new Headers({ 'Cache-Control': 'no-store' });
+    const retryAfter = this.details.retryAfterSeconds ?? (status === 503 ? OUTAGE_RETRY_SECONDS : undefined);
+    if (retryAfter) headers.set('Retry-After', String(retryAfter));
+    if (status === 401) headers.set('WWW-Authenticate', 'Bearer');
+    const body: ErrorBody = {
+      estado: 'error',
+      mensaje: this.message,
+      codigo: this.codigo,
+      errores: this.details.errores,
+    };
+    return Response.json(body, { status, headers });
+  }
+}
+
+export function invalidField(campo: string, mensaje: string): ApiError {
+  return new ApiError('datos_invalidos', { errores: [{ campo, mensaje }] });
+}
+
+/** The row that a query found, or 404. */
+export function found<T>([row]: T[]): T {
+  if (row === undefined) throw new ApiError('no_encontrado');
+  return row;
+}

@@ -1,0 +1,77 @@
+import * as z from 'zod/mini';
+import { COMPANY_ROLES, THEMES } from './vocabulary.ts';
+
+type TextField = z.ZodMiniString<string>;
+
+const UUID = /^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$/;
+// Any script is welcome; whatever could split or redirect a mail header is not.
+const ATOM = String.raw`[^\s\p{C}@<>()[\]\\,;:".]+`;
+const LABEL = String.raw`[\p{L}\p{N}\p{M}_-]+`;
+const EMAIL = new RegExp(String.raw`^${ATOM}(\.${ATOM})*@${LABEL}(\.${LABEL})+$`, 'u');
+/** Lone surrogates, and control characters other than tab and line breaks. */
+const UNSTORABLE = /\p{Cs}|[^\P{Cc}\t\r\n]/u;
+
+export function normalizeEmail(email: string): string {
+  return email.trim().toLowerCase().normalize('NFC');
+}
+
+export function isEmail(email: string): boolean {
+  return email.length <= 254 && EMAIL.test(email);
+}
+
+export function isStorable(value: string): boolean {
+  return !UNSTORABLE.test(value);
+}
+
+export function isUuid(id: string): boolean {
+  return UUID.test(id);
+}
+
+export function object<Shape extends z.core.$ZodShape>(shape: Shape): z.ZodMiniObject<Shape> {
+  return z.object(shape, 'El cuerpo de la petición debe ser un objeto JSON');
+}
+
+export function uuid(name: string): TextField {
+  const error = `${name} debe ser un UUID válido`;
+  return z.string(error).check(z.regex(UUID, error), z.toLowerCase());
+}
+
+export function text(name: string, maxLength: number = 255): TextField {
+  return z
+    .string(`${name} debe ser un texto`)
+    .check(
+      z.trim(),
+      z.normalize('NFC'),
+      z.maxLength(maxLength, `${name} admite como máximo ${maxLength} caracteres`),
+      z.refine(isStorable, `${name} contiene caracteres no permitidos`),
+    );
+}
+
+export function flag(name: string): z.ZodMiniBoolean<boolean> {
+  return z.boolean(`${name} debe ser true o false`);
+}
+
+/** Passed on as typed. A lone surrogate has no UTF-8 form, so two different ones would hash alike. */
+export function newPassword(name: string): TextField {
+  return z
+    .string(`${name} es obligatorio y debe ser un texto`)
+    .check(z.refine((value) => value.isWellFormed(), `${name} contiene caracteres no permitidos`));
+}
+
+export function currentPassword(name: string): TextField {
+  return newPassword(name).check(z.minLength(1, 'La contraseña es obligatoria'));
+}
+
+const BAD_EMAIL = 'email debe ser una dirección de correo válida';
+
+export const email = z.string(BAD_EMAIL).check(z.overwrite(normalizeEmail), z.refine(isEmail, BAD_EMAIL));
+export const nombre = text('nombre').check(z.minLength(1, 'nombre es obligatorio'));
+export const rol = z.enum(COMPANY_ROLES, 'rol debe ser "admin" o "user"');
+export const tema = z.enum(THEMES, 'tema debe ser "light" o "dark"');
+export const linkToken = z.string('Token inválido');
+export const idParam = z.object({ id: uuid('id') });
+
+/** A display name for an account that was given none. */
+export function nameFromEmail(address: string): string {
+  return address.slice(0, address.lastIndexOf('@'));
+}

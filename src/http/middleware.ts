@@ -1,0 +1,84 @@
+import type { Context, MiddlewareHandler } from 'hono';
+import { cors } from 'hono/cors';
+import { HTTPException } from 'hono/http-exception';
+import { matchedRoutes } from 'hono/route';
+import { type Config, loadConfig } from '../config.ts';
+import { connect, databaseFailure } from '../db/connection.ts';
+import { SettingError } from '../settings.ts';
+import { ApiError } from './errors.ts';
+import { log, logFailure } from './log.ts';
+import type { AppEnv, Job } from './scope.ts';
+
+const SECURE_HEADERS = Object.entries({
+  'Cache-Control': 'no-store',
+  'Content-Security-Policy': "default-src 'none'; frame-ancestors 'none'",
+  'Cross-Origin-Opener-Policy': 'same-origin',
+  'Referrer-Policy': 'no-referrer',
+  'Strict-Transport-Security': 'max-age=31536000',
+  'X-Content-Type-Options': 'nosniff',
+  'X-Frame-Options': 'DENY',
+});
+
+/** Lets the answer leave first, so that its timing does not tell whether mail was queued. */
+const AFTER_ANSWER_MS = 20;
+const BACKGROUND_WAIT_MS = 10_000;
+
+/** Gives every answer its id and secure headers, and logs it. A route's own headers win. */
+export const stampAndLog: MiddlewareHandler<AppEnv> = async (c, next) => {
+  const requestId = crypto.randomUUID();
+  const started = Date.now();
+  c.set('requestId', requestId);
+  await next();
+  c.header('X-Request-Id', requestId);
+  const { headers, status } = c.res;
+  for (const [name, value] of SECURE_HEADERS) if (!headers.has(name)) headers.set(name, value);
+  // The route's pattern, never the URL: a link's token travels in the query.
+  const route = matchedRoutes(c).find(({ method }) => method !== 'ALL')?.path;
+  const codigo = c.error instanceof ApiError ? c.error.codigo : undefined;
+  log('info', 'request', requestId, { method: c.req.method, route, status, codigo, ms: Date.now() - started });
+};
+
+/** For work that no client waits for: mail after an answer, and the cron. */
+export function backgroundJob(config: Config, requestId: string): Job {
+  return { db: connect(config.database, BACKGROUND_WAIT_MS), now: Date.now(), ip: null, config, requestId };
+}
+
+export const openScope: MiddlewareHandler<AppEnv> = async (c, next) => {
+  const config = await loadConfig(c.env);
+  const requestId = c.get('requestId');
+  c.set('scope', {
+    db: connect(config.database),
+    now: Date.now(),
+    ip: c.req.header('CF-Connecting-IP') ?? null,
+    config,
+    requestId,
+    later: (task) =>
+      c.executionCtx.waitUntil(
+        new Promise((resolve) => setTimeout(resolve, AFTER_ANSWER_MS))
+          .then(() => task(backgroundJob(config, requestId)))
+          .catch((error: unknown) => logFailure(error, requestId)),
+      ),
+  });
+  await next();
+};
+
+export const allowOrigins: MiddlewareHandler<AppEnv> = (c, next) => {
+  const { corsOrigins } = c.get('scope').config;
+  if (corsOrigins.length === 0 && c.req.method !== 'OPTIONS') return next();
+  return cors({
+    origin: corsOrigins.includes('*') ? '*' : corsOrigins,
+    allowHeaders: ['Authorization', 'Content-Type'],
+    exposeHeaders: ['Retry-After', 'X-Request-Id'],
+    maxAge: 7200,
+  })(c, next);
+};
+
+/** The one place where a failure becomes an answer. */
+export function renderError<E extends { Variables: { requestId: string } }>(error: Error, c: Context<E>): Response {
+  if (error instanceof ApiError) return error.toResponse();
+  // Thrown on purpose by an operator's own route.
+  if (error instanceof HTTPException) return error.getResponse();
+  logFailure(error, c.get('requestId'));
+  if (databaseFailure(error)) return new ApiError('servicio_no_disponible').toResponse();
+  return new ApiError(error instanceof SettingError ? 'configuracion_invalida' : 'error_interno').toResponse();
+}

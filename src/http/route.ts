@@ -1,0 +1,56 @@
+import { zValidator } from '@hono/zod-validator';
+import type { Context, Hono, MiddlewareHandler } from 'hono';
+import type * as z from 'zod/mini';
+import { jsonBody } from './body.ts';
+import { ApiError } from './errors.ts';
+import type { AppEnv, Scope } from './scope.ts';
+import type { Spec, Specs } from './spec.ts';
+
+type Validated<S extends Spec> = {
+  out: { json: z.output<S['body']>; query: z.output<S['query']>; param: z.output<S['params']> };
+};
+
+export type RouteContext<S extends Spec> = Context<AppEnv, string, Validated<S>>;
+type Handler<S extends Spec> = (c: RouteContext<S>, scope: Scope) => Promise<z.output<S['answer']>>;
+
+export interface Route {
+  method: string;
+  path: string;
+  spec: Spec;
+  mount: (app: Hono<AppEnv>, access: MiddlewareHandler<AppEnv>) => void;
+}
+
+function validate(target: 'param' | 'query' | 'json', schema: z.ZodMiniType): MiddlewareHandler {
+  return zValidator(target, schema, (result) => {
+    if (result.success) return;
+    const errores = result.error.issues.map((issue) => ({
+      campo: String(issue.path[0] ?? 'body'),
+      mensaje: issue.message,
+    }));
+    throw new ApiError('datos_invalidos', { errores });
+  });
+}
+
+/** Gives a feature its `route(key, handler)`, typed by that feature's specs. */
+export function routesOf<Api extends Specs>(
+  api: Api,
+): <Key extends keyof Api & string>(key: Key, handler: Handler<Api[Key]>) => Route {
+  return <Key extends keyof Api & string>(key: Key, handler: Handler<Api[Key]>): Route => {
+    const spec: Spec | undefined = api[key];
+    const [method, path] = key.split(' ');
+    if (!spec || !method || !path) throw new Error(`No spec for ${key}`);
+
+    const answer = async (c: RouteContext<Api[Key]>): Promise<Response> => {
+      c.set('validated', true);
+      return c.json<object>({ estado: 'exito', ...(await handler(c, c.get('scope'))) }, spec.created ? 201 : 200);
+    };
+    const mount: Route['mount'] = (app, access) => {
+      app.on(method, path, access);
+      if (spec.params) app.on(method, path, validate('param', spec.params));
+      if (spec.query) app.on(method, path, validate('query', spec.query));
+      if (spec.body) app.on(method, path, jsonBody, validate('json', spec.body));
+      app.on(method, path, answer);
+    };
+    return { method, path, spec, mount };
+  };
+}

@@ -1,0 +1,47 @@
+import * as z from 'zod/mini';
+import type { ErrorCode } from './errors.ts';
+
+/** `token` is any live login; `member` and `admin` also need a company in the token. */
+export type Access = 'public' | 'token' | 'member' | 'admin' | 'superadmin';
+
+/** One route, described once for validation, OpenAPI and the client's types. Keyed as `METHOD /path`. */
+export interface Spec {
+  summary: string;
+  access: Access;
+  /** The handler checks liveness inside its own query, which saves a round trip. */
+  checksOwnLiveness?: true;
+  developmentOnly?: true;
+  params?: z.ZodMiniObject;
+  query?: z.ZodMiniObject;
+  body?: z.ZodMiniObject;
+  /** The success envelope, less `estado`. */
+  answer: z.ZodMiniObject;
+  created?: true;
+  /** Beyond those that follow from the access level and the inputs. */
+  errors?: ErrorCode[];
+}
+
+export type Specs = Record<string, Spec>;
+
+type Text = z.ZodMiniString<string>;
+
+export const string: Text = z.string();
+export const nullableString: z.ZodMiniNullable<Text> = z.nullable(string);
+export const boolean: z.ZodMiniBoolean<boolean> = z.boolean();
+export const timestamps = { created_at: string, updated_at: string };
+
+export const message = z.object({ mensaje: string });
+
+export function data<T extends z.ZodMiniType>(datos: T): z.ZodMiniObject<{ datos: T }> {
+  return z.object({ datos });
+}
+
+export function messageAndData<T extends z.ZodMiniType>(datos: T): z.ZodMiniObject<{ mensaje: Text; datos: T }> {
+  return z.object({ mensaje: string, datos });
+}
+
+export function page<T extends z.ZodMiniType>(
+  item: T,
+): z.ZodMiniObject<{ datos: z.ZodMiniArray<T>; total: z.ZodMiniNumber<number>; siguiente: z.ZodMiniNullable<Text> }> {
+  return z.object({ datos: z.array(item), total: z.number(), siguiente: nullableString });
+}

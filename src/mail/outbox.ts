@@ -1,0 +1,118 @@
+import { eq, getTableColumns, type SQL, sql } from 'drizzle-orm';
+import { LINK_TTL_SECONDS, signLink } from '../crypto/tokens.ts';
+import { correos } from '../db/schema.ts';
+import { log } from '../http/log.ts';
+import type { Job, Scope } from '../http/scope.ts';
+import type { QueuedMail } from './queue.ts';
+import { type Delivery, sendThroughResend } from './resend.ts';
+import { renderMail } from './templates.ts';
+
+/** Longer than a send can take. A sender that dies gives up its row when this runs out. */
+const LEASE_MS = 30_000;
+const FIRST_RETRY_MS = 5000;
+const LONGEST_RETRY_MS = 15 * 60_000;
+/** Resend forgets an idempotency key after 24 hours. */
+const NOTICE_LIFETIME_MS = 23 * 3_600_000;
+const MAX_PER_RUN = 100;
+const MAX_RUN_MS = 45_000;
+/** A wait this short is Resend's per-second limit, and worth sitting out. */
+const SHORT_WAIT_MS = 2000;
+
+type Claimed = typeof correos.$inferSelect & { password_hash: string | null; overtaken: boolean };
+
+/** Takes one due row. The update is atomic, so two senders never get the same one. */
+async function claim({ db }: Job, which: SQL): Promise<Claimed | undefined> {
+  const now = Date.now();
+  const [mail] = await db
+    .update(correos)
+    .set({ proximo_intento: now + LEASE_MS, intentos: sql`intentos + 1` })
+    .where(sql`id = (select id from correos where ${which} and estado = 'pendiente' and proximo_intento <= ${now}
+      order by proximo_intento limit 1)`)
+    .returning({
+      ...getTableColumns(correos),
+      password_hash: sql<string | null>`(select u.password_hash from usuarios u where u.id = correos.usuario_id)`,
+      overtaken: sql`not exists (select 1 from invitaciones i where i.id = correos.invitacion_id) and not exists
+        (select 1 from usuarios u where u.id = correos.usuario_id and u.version = correos.usuario_version)`.mapWith(
+        Boolean,
+      ),
+    });
+  return mail;
+}
+
+/** The mail's link, made now from the row. `stale` if it would no longer work; undefined for a plain notice. */
+async function linkFor({ config }: Job, mail: Claimed): Promise<URL | 'stale' | undefined> {
+  const issuedMs = Date.parse(mail.created_at);
+  if (mail.tipo !== 'invitacion' && mail.tipo !== 'reset' && mail.tipo !== 'bienvenida') return undefined;
+  const purpose = mail.tipo === 'invitacion' ? 'invitacion' : 'reset';
+  const subject = mail.invitacion_id ?? mail.usuario_id;
+  if (!subject || mail.overtaken || Date.now() >= issuedMs + LINK_TTL_SECONDS[purpose] * 1000) return 'stale';
+
+  const credentials = {
+    id: subject,
+    email: mail.destinatario,
+    password_hash: mail.password_hash,
+    version: mail.usuario_version ?? 0,
+  };
+  const token = await signLink(config.keys, purpose, subject, issuedMs, purpose === 'reset' ? credentials : undefined);
+  const link = new URL(config.appUrl);
+  link.searchParams.set(`${purpose}_token`, token);
+  return link;
+}
+
+async function attempt(job: Job, mail: Claimed): Promise<Delivery | { outcome: 'dropped' }> {
+  const link = await linkFor(job, mail);
+  if (link === 'stale') return { outcome: 'dropped' };
+  if (!link && Date.now() > Date.parse(mail.created_at) + NOTICE_LIFETIME_MS) {
+    return { outcome: 'failed', cause: `Sin entregar tras 23 horas. ${mail.causa ?? ''}`.trim() };
+  }
+  const content = await renderMail(mail.tipo, { link: link?.href, empresa: mail.empresa });
+  return sendThroughResend(job.config.mail, mail.id, mail.destinatario, content);
+}
+
+/** Tries one claimed row and stores the outcome. Returns how long Resend asked every sender to wait. */
+async function deliver(job: Job, mail: Claimed): Promise<number> {
+  const result = await attempt(job, mail);
+  const thisRow = eq(correos.id, mail.id);
+  if (!('cause' in result)) {
+    log('info', `mail_${result.outcome}`, job.requestId, { mail_id: mail.id, tipo: mail.tipo });
+    await job.db.delete(correos).where(thisRow);
+    return 0;
+  }
+  const { outcome, cause, retryAfterMs = 0 } = result;
+  log(outcome === 'failed' ? 'error' : 'warn', `mail_${outcome}`, job.requestId, {
+    mail_id: mail.id,
+    tipo: mail.tipo,
+    cause,
+  });
+  const backoffMs = Math.min(FIRST_RETRY_MS * 2 ** (mail.intentos - 1), LONGEST_RETRY_MS);
+  await job.db
+    .update(correos)
+    .set({
+      estado: outcome === 'failed' ? 'fallido' : 'pendiente',
+      causa: cause,
+      proximo_intento: Date.now() + Math.max(backoffMs, retryAfterMs),
+    })
+    .where(thisRow);
+  return retryAfterMs;
+}
+
+/** Sends what a change has just queued, once the answer has gone. What fails is left for the cron. */
+export function sendAfterAnswer(scope: Scope, queued: QueuedMail[]): void {
+  for (const { id } of queued) {
+    scope.later(async (job) => {
+      const mail = await claim(job, sql`id = ${id}`);
+      if (mail) await deliver(job, mail);
+    });
+  }
+}
+
+/** The cron's part: due mail, one at a time, as Resend's rate limit requires. */
+export async function sendDueMail(job: Job): Promise<void> {
+  for (let sent = 0; sent < MAX_PER_RUN && Date.now() < job.now + MAX_RUN_MS; sent++) {
+    const mail = await claim(job, sql`1`);
+    if (!mail) return;
+    const waitMs = await deliver(job, mail);
+    if (waitMs > SHORT_WAIT_MS) return;
+    if (waitMs > 0) await new Promise((resolve) => setTimeout(resolve, waitMs));
+  }
+}

@@ -1,0 +1,77 @@
+import { html } from 'hono/html';
+import type { MailKind } from './queue.ts';
+
+export interface MailContent {
+  subject: string;
+  html: string;
+  text: string;
+}
+
+interface Wording {
+  subject: string;
+  body: string;
+  button?: string;
+  footer: string;
+}
+
+const NOT_YOU = 'Si no has sido tú, restablece tu contraseña cuanto antes y avisa a tu administrador.';
+
+const WORDING: Record<MailKind, (empresa: string) => Wording> = {
+  reset: () => ({
+    subject: 'Restablece tu contraseña',
+    body: 'Hemos recibido una solicitud para restablecer tu contraseña. El enlace vale durante una hora y sirve una sola vez.',
+    button: 'Elegir una contraseña nueva',
+    footer: 'Si no lo has pedido tú, ignora este mensaje: tu contraseña sigue siendo la misma.',
+  }),
+  bienvenida: () => ({
+    subject: 'Elige la contraseña de tu cuenta',
+    body: 'Se ha creado una cuenta con esta dirección. Para entrar, elige tu contraseña. El enlace vale durante una hora.',
+    button: 'Elegir mi contraseña',
+    footer: 'Si el enlace ha vencido, pide otro con «¿Olvidaste tu contraseña?» al iniciar sesión.',
+  }),
+  invitacion: (empresa) => ({
+    subject: `Invitación para unirte a ${empresa}`,
+    body: `Te han invitado a unirte a ${empresa}. El enlace vale durante 7 días y sirve una sola vez.`,
+    button: 'Ver la invitación',
+    footer: 'Si no esperabas esta invitación, ignora este mensaje.',
+  }),
+  password_cambiada: () => ({
+    subject: 'Tu contraseña ha cambiado',
+    body: 'La contraseña de tu cuenta acaba de cambiar, y se han cerrado las sesiones de tus otros dispositivos.',
+    footer: NOT_YOU,
+  }),
+  '2fa_activado': () => ({
+    subject: 'Verificación en dos pasos activada',
+    body: 'Desde ahora, para entrar en tu cuenta hace falta un código además de la contraseña.',
+    footer: NOT_YOU,
+  }),
+  '2fa_desactivado': () => ({
+    subject: 'Verificación en dos pasos desactivada',
+    body: 'Desde ahora, para entrar en tu cuenta basta con la contraseña.',
+    footer: NOT_YOU,
+  }),
+  '2fa_recuperacion': () => ({
+    subject: 'Se ha usado un código de recuperación',
+    body: 'Se acaba de usar uno de los códigos de recuperación de tu cuenta. Ese código ya no sirve.',
+    footer: NOT_YOU,
+  }),
+};
+
+export async function renderMail(
+  kind: MailKind,
+  { link, empresa }: { link?: string; empresa: string | null },
+): Promise<MailContent> {
+  // A company's name goes into the subject header, so it must stay on one line.
+  const { subject, body, button, footer } = WORDING[kind]((empresa ?? '').replace(/[\s\p{Cc}]+/gu, ' '));
+  const action =
+    link &&
+    html`<p><a href="${link}" style="display:inline-block;padding:12px 20px;border-radius:8px;background:#0f6b5c;color:#fff;text-decoration:none">${button}</a></p>`;
+  const page = await html`<!doctype html>
+<html lang="es"><body style="font:16px/1.5 system-ui,sans-serif;color:#1b2422;max-width:560px;margin:0 auto;padding:24px">
+<h1 style="font-size:20px">${subject}</h1>
+<p>${body}</p>
+${action}
+<p style="font-size:14px;color:#566360">${footer}</p>
+</body></html>`;
+  return { subject, html: page.toString(), text: [body, link, footer].filter(Boolean).join('\n\n') };
+}

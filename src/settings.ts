@@ -1,0 +1,37 @@
+export const SETTING_NAMES = [
+  'JWT_SECRET',
+  'JWT_SECRET_PREVIOUS',
+  'JWT_PRIVATE_KEYS',
+  'JWT_EXPIRE',
+  'ENCRYPTION_KEY',
+  'NODE_ENV',
+  'APP_URL',
+  'CORS_ORIGINS',
+  'PAGES',
+  'TURSO_DATABASE_URL',
+  'TURSO_AUTH_TOKEN',
+  'RESEND_API_KEY',
+  'RESEND_BASE_URL',
+  'MAIL_FROM',
+  'PASSWORD_MIN_LENGTH',
+  'PASSWORD_BLOCKLIST',
+  'AUDIT_RETENTION_DAYS',
+] as const;
+
+export type SettingName = (typeof SETTING_NAMES)[number];
+
+/** `[vars]` in wrangler.toml can hold numbers and booleans as well as text. */
+export type Settings = Partial<Record<SettingName, string | number | boolean>>;
+
+export interface Bindings extends Settings {
+  RATE_LIMITER?: { limit: (options: { key: string }) => Promise<{ success: boolean }> };
+}
+
+/** Names the setting and the rule, never the value. */
+export class SettingError extends Error {
+  override name = 'SettingError';
+
+  constructor(setting: SettingName, rule: string) {
+    super(`${setting} ${rule}`);
+  }
+}
