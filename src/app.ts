@@ -1,0 +1,61 @@
+import { Hono, type MiddlewareHandler } from 'hono';
+import { auditRoutes } from './auditoria/routes.ts';
+import { accessCheck, authorize, signedClaims } from './auth/access.ts';
+import { loginRoute } from './auth/login.ts';
+import { passwordRoutes } from './auth/password.ts';
+import { profileRoutes } from './auth/profile.ts';
+import { sessionRoutes } from './auth/sessions.ts';
+import { platformCompanyRoutes } from './empresas/platform-routes.ts';
+import { companyRoutes } from './empresas/routes.ts';
+import { ApiError } from './http/errors.ts';
+import { allowOrigins, openScope, renderError, stampAndLog } from './http/middleware.ts';
+import type { Route } from './http/route.ts';
+import type { AppEnv } from './http/scope.ts';
+import type { Identity } from './http/vocabulary.ts';
+import { invitationRoutes } from './invitaciones/routes.ts';
+import { secondFactorRoutes } from './segundo-factor/routes.ts';
+import type { Bindings } from './settings.ts';
+import { mountDocuments } from './site/documents.ts';
+import { statusRoutes } from './status/routes.ts';
+import { platformUserRoutes } from './usuarios/routes.ts';
+
+/** What an operator's own routes see. `usuario` is set under `/api` only. */
+export interface LlaveroEnv<B extends Bindings = Bindings> {
+  Bindings: B;
+  Variables: { requestId: string; usuario: Identity };
+}
+
+const ROUTES: Route[] = [
+  loginRoute,
+  ...profileRoutes,
+  ...passwordRoutes,
+  ...sessionRoutes,
+  ...secondFactorRoutes,
+  ...companyRoutes,
+  ...invitationRoutes,
+  ...auditRoutes,
+  ...platformCompanyRoutes,
+  ...platformUserRoutes,
+  ...statusRoutes,
+];
+
+const liveTokenOnly: MiddlewareHandler<AppEnv> = async (c, next) => {
+  const { id, email, rol, empresa_id } = await authorize(c, 'token', await signedClaims(c));
+  c.set('usuario', { id, email, rol, empresa_id });
+  await next();
+};
+
+/** The whole service. Any route added to it under `/api` is reached only with a live token. */
+export function createApp<B extends Bindings = Bindings>(): Hono<LlaveroEnv<B>> {
+  const own = new Hono<AppEnv>();
+  own.use(stampAndLog, openScope, allowOrigins);
+  for (const route of ROUTES) route.mount(own, accessCheck(route.spec));
+  mountDocuments(own, ROUTES);
+  own.use('/api/*', liveTokenOnly);
+
+  const app = new Hono<LlaveroEnv<B>>();
+  app.route('/', own);
+  app.notFound(() => new ApiError('no_encontrado').toResponse());
+  app.onError(renderError);
+  return app;
+}

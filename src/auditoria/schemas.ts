@@ -1,0 +1,33 @@
+import * as z from 'zod/mini';
+import { text, uuid } from '../http/fields.ts';
+import { pageQuery } from '../http/paging.ts';
+import { nullableString, type Specs, string } from '../http/spec.ts';
+
+const evento = z.object({
+  id: string,
+  accion: string,
+  actor_id: nullableString,
+  actor_email: nullableString,
+  usuario_id: nullableString,
+  usuario_email: nullableString,
+  empresa_id: nullableString,
+  ip: nullableString,
+  detalle: z.nullable(z.record(string, z.unknown())),
+  created_at: string,
+});
+
+const filters = z.extend(pageQuery, { accion: z.optional(text('accion')), usuario_id: z.optional(uuid('usuario_id')) });
+const answer = z.object({ datos: z.array(evento), siguiente: nullableString });
+
+export type Evento = z.output<typeof evento>;
+export type AuditFilters = z.output<typeof filters>;
+
+export const auditApi = {
+  'GET /api/auditoria': { summary: "The company's events, newest first", access: 'admin', query: filters, answer },
+  'GET /api/adminapp/auditoria': {
+    summary: 'All events, newest first',
+    access: 'superadmin',
+    query: z.extend(filters, { empresa_id: z.optional(uuid('empresa_id')) }),
+    answer,
+  },
+} satisfies Specs;

@@ -1,0 +1,55 @@
+// Checking a secret takes a read, a slow comparison and a write. The read turns a throttled client away before
+// any hash. The write checks the throttle again, whether the guess was right or wrong, and has the last word:
+// of many parallel guesses, only as many as the limit allows learn anything.
+import type { Claims } from '../crypto/claims.ts';
+import { verifyPassword } from '../crypto/password.ts';
+import { type AuditEvent, ownEvent } from '../db/audit.ts';
+import { commit, type Refusal } from '../db/change.ts';
+import type { Store } from '../db/sql.ts';
+import { countAttempt, refuseThrottled, type ThrottleKind, tooManyAttempts } from '../db/throttle.ts';
+import { ApiError, type ErrorCode } from '../http/errors.ts';
+import { refuseUnlessLive } from './liveness.ts';
+import { type OwnCredentials, refuseIfChanged } from './password-queries.ts';
+
+export function stopIfThrottled(blockedUntilMs: number): void {
+  if (blockedUntilMs > 0) throw tooManyAttempts(blockedUntilMs);
+}
+
+/** Counts and audits a wrong guess. Returns its error, or throws 429 if the limit was reached meanwhile. */
+export async function wrongGuess(
+  store: Store,
+  kind: ThrottleKind,
+  subject: string,
+  event: AuditEvent,
+  code: ErrorCode,
+  refusals: Refusal[] = [],
+): Promise<ApiError> {
+  await commit(store, event, [...refusals, refuseThrottled(store, kind, subject)], (applied) => [
+    countAttempt(store, kind, subject, applied),
+  ]);
+  return new ApiError(code);
+}
+
+/** Checks a signed-in user's password. Returns the refusals that the change it allows must carry. */
+export async function confirmPassword(
+  store: Store,
+  claims: Claims,
+  account: OwnCredentials,
+  typed: string,
+): Promise<Refusal[]> {
+  stopIfThrottled(account.passwordBlockedUntil);
+  if ((await verifyPassword(account.password_hash, typed)) === 'wrong') {
+    throw await wrongGuess(
+      store,
+      'password',
+      account.email,
+      ownEvent('password_fallida', account),
+      'password_incorrecta',
+    );
+  }
+  return [
+    refuseThrottled(store, 'password', account.email),
+    refuseUnlessLive(store, claims),
+    refuseIfChanged('password_incorrecta', account),
+  ];
+}

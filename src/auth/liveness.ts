@@ -1,0 +1,68 @@
+// What makes a signed token count right now. Fragments that say `usuarios.` need that table in their query.
+import { type SQL, sql } from 'drizzle-orm';
+import type { Claims } from '../crypto/claims.ts';
+import { type Refusal, refuse } from '../db/change.ts';
+import { usuarios } from '../db/schema.ts';
+import { iso, type Rows, type Store } from '../db/sql.ts';
+import { ApiError } from '../http/errors.ts';
+import type { Caller } from '../http/scope.ts';
+import type { Role } from '../http/vocabulary.ts';
+
+export type CallerRow = Omit<Caller, 'empresa_id' | 'claims'>;
+
+/** `FROM … WHERE …` over a user's companies: membership `m` and company `e`, both active. */
+export function companiesOf(usuarioId: string | SQL = sql`usuarios.id`): SQL {
+  return sql`from usuario_empresas m cross join empresas e
+    where m.usuario_id = ${usuarioId} and e.id = m.empresa_id and m.estado and e.estado`;
+}
+
+/**
+ * Null when the user may not act in the company. `totp_activo` stands for "this login passed a second factor":
+ * enrolling ends the user's other logins, and from then on only an answered challenge starts one.
+ */
+export function roleIn(empresaId: string): SQL<Role> {
+  return sql`(select m.rol ${companiesOf()} and m.empresa_id = ${empresaId} and (usuarios.totp_activo or not e.exige_2fa))`;
+}
+
+function roleNow({ empresa_id }: Claims): SQL<Role> {
+  if (empresa_id) return roleIn(empresa_id);
+  return sql`iif(usuarios.superadmin, 'superadmin', (select iif(min(m.rol = 'admin'), 'admin', 'user') ${companiesOf()}))`;
+}
+
+/** Selects the token's owner, if the account, the login and the membership are all live. */
+export function liveOwner({ now }: Store, claims: Claims): SQL {
+  const login = claims.sid
+    ? sql`exists (select 1 from sesiones s
+        where s.id = ${claims.sid} and s.usuario_id = usuarios.id and not s.pendiente and s.expira_en > ${iso(now)})`
+    : sql`usuarios.tokens_heredados and not usuarios.totp_activo`;
+  const membership = claims.empresa_id ? sql` and ${roleIn(claims.empresa_id)} is not null` : undefined;
+  return sql`usuarios.id = ${claims.id} and usuarios.estado and ${login}${membership}`;
+}
+
+const profileColumns = { id: usuarios.id, email: usuarios.email, nombre: usuarios.nombre, tema: usuarios.tema };
+
+export function callerColumns(
+  claims: Claims,
+): typeof profileColumns & { rol: SQL<Role>; totp_activo: typeof usuarios.totp_activo } {
+  return { ...profileColumns, rol: roleNow(claims), totp_activo: usuarios.totp_activo };
+}
+
+export function selectCaller(store: Store, claims: Claims): Rows<CallerRow> {
+  return store.db.select(callerColumns(claims)).from(usuarios).where(liveOwner(store, claims));
+}
+
+/** The row of a query filtered by `liveOwner`, or 401. */
+export function live<T>([row]: T[]): T {
+  if (!row) throw new ApiError('no_autorizado');
+  return row;
+}
+
+export function refuseUnlessLive(store: Store, claims: Claims): Refusal {
+  return refuse('no_autorizado', sql`not exists (select 1 from usuarios where ${liveOwner(store, claims)})`);
+}
+
+/** Repeats the access check inside the write, for a caller removed or demoted since the request began. */
+export function refuseUnlessStill(store: Store, { claims, rol }: Caller): Refusal[] {
+  const sameRole = sql`exists (select 1 from usuarios where id = ${claims.id} and ${roleNow(claims)} = ${rol})`;
+  return [refuseUnlessLive(store, claims), refuse('sin_permiso', sql`not ${sameRole}`)];
+}

@@ -1,0 +1,74 @@
+import { type SQL, sql } from 'drizzle-orm';
+import type { Claims } from '../crypto/claims.ts';
+import { ownEvent } from '../db/audit.ts';
+import { commit, refuse } from '../db/change.ts';
+import { readPage } from '../db/paging.ts';
+import { sesiones, usuarios } from '../db/schema.ts';
+import { matches } from '../db/search.ts';
+import { iso, type Statement, type Store } from '../db/sql.ts';
+import type { Page, PageQuery } from '../http/paging.ts';
+import { refuseUnlessLive } from './liveness.ts';
+import type { Sesion } from './schemas.ts';
+
+/** Tokens without `sid` cannot be told apart, so they all end together. */
+function endInheritedTokens({ db }: Store, usuarioId: string | SQL, when: SQL): Statement {
+  return db
+    .update(usuarios)
+    .set({ tokens_heredados: false })
+    .where(sql`id = ${usuarioId} and tokens_heredados and ${when}`);
+}
+
+function deleteLogins({ db }: Store, usuarioId: string | SQL, when: SQL): Statement {
+  return db.delete(sesiones).where(sql`usuario_id = ${usuarioId} and ${when}`);
+}
+
+/** Ends every login and open challenge of a user, but for `keepSid`. */
+export function endLogins(store: Store, usuarioId: string | SQL, when: SQL, keepSid?: string): [Statement, Statement] {
+  return [
+    deleteLogins(store, usuarioId, sql`id is not ${keepSid ?? null} and ${when}`),
+    endInheritedTokens(store, usuarioId, when),
+  ];
+}
+
+export async function logOut(store: Store, claims: Claims): Promise<void> {
+  await commit(
+    store,
+    ownEvent('logout', { id: claims.id }, claims.empresa_id),
+    [refuseUnlessLive(store, claims)],
+    (applied) => [
+      deleteLogins(store, claims.id, sql`id = ${claims.sid ?? null} and ${applied}`),
+      endInheritedTokens(store, claims.id, applied),
+    ],
+  );
+}
+
+export async function endOneLogin(store: Store, claims: Claims, sid: string): Promise<void> {
+  const missing = refuse(
+    'no_encontrado',
+    sql`not exists (select 1 from sesiones where id = ${sid} and usuario_id = ${claims.id})`,
+  );
+  await commit(
+    store,
+    ownEvent('sesion_cerrada', { id: claims.id }),
+    [refuseUnlessLive(store, claims), missing],
+    (applied) => [deleteLogins(store, claims.id, sql`id = ${sid} and ${applied}`)],
+  );
+}
+
+export async function endOtherLogins(store: Store, claims: Claims): Promise<void> {
+  await commit(store, ownEvent('sesiones_cerradas', { id: claims.id }), [refuseUnlessLive(store, claims)], (applied) =>
+    claims.sid ? endLogins(store, claims.id, applied, claims.sid) : [deleteLogins(store, claims.id, applied)],
+  );
+}
+
+export function listLogins({ db, now }: Store, claims: Claims, query: PageQuery): Promise<Page<Sesion>> {
+  const { id, created_at, expira_en, ip, user_agent } = sesiones;
+  const item = { id, created_at, expira_en, ip, user_agent, actual: sql`id is ${claims.sid ?? null}`.mapWith(Boolean) };
+  return readPage(db, query, sesiones, {
+    filter: sql`usuario_id = ${claims.id} and not pendiente and expira_en > ${iso(now)} and ${matches(query.q, ip, user_agent)}`,
+    key: [created_at, id],
+    newestFirst: true,
+    rows: ({ position, where, order, limit }) =>
+      db.select({ item, position }).from(sesiones).where(where).orderBy(order).limit(limit),
+  });
+}

@@ -1,0 +1,158 @@
+import type { ErrorBody, ErrorCode, FieldError } from '../http/errors.ts';
+import type { Answer, Arguments, Data, Item, ListKey, RouteKey } from './types.ts';
+
+export type { Answer, Data, Input, Item, ListKey, RouteKey } from './types.ts';
+export type { ErrorCode, FieldError };
+
+/** The API's codes, and two of the client's own: no answer, and an answer that is not Llavero's. */
+export type ClientErrorCode = ErrorCode | 'sin_conexion' | 'respuesta_invalida';
+
+export class LlaveroError extends Error {
+  override name = 'LlaveroError';
+  readonly codigo: ClientErrorCode;
+  /** 0 when there was no answer. */
+  readonly status: number;
+  readonly errores: FieldError[];
+  readonly retryAfterSeconds: number | undefined;
+
+  constructor(
+    body: { codigo: ClientErrorCode; mensaje: string; errores?: FieldError[] },
+    response?: Response,
+    cause?: unknown,
+  ) {
+    super(body.mensaje, { cause });
+    this.codigo = body.codigo;
+    this.status = response?.status ?? 0;
+    this.errores = body.errores ?? [];
+    this.retryAfterSeconds = Number(response?.headers.get('Retry-After')) || undefined;
+  }
+}
+
+export interface ClientOptions {
+  /** Where Llavero answers. */
+  url: string;
+  /** A token kept from earlier. */
+  token?: string | null;
+  /** Called when the token is replaced, and with null after a logout or a 401. */
+  onToken?: (token: string | null) => void;
+  /** For a service binding, or to add headers. */
+  fetch?: (request: Request) => Promise<Response>;
+}
+
+type LoginData = Data<'POST /api/auth/2fa/verificar'>;
+
+/** The questions that a login may raise. Where one is not supplied, `login` returns the answer that raised it. */
+export interface LoginSteps {
+  askCode?: () => string | Promise<string>;
+  chooseCompany?: (empresas: NonNullable<LoginData['empresas']>) => string | Promise<string>;
+}
+
+export interface Client {
+  readonly token: string | null;
+  /** Calls any route. A token in the answer replaces the current one. Throws `LlaveroError`. */
+  call<K extends RouteKey>(route: K, ...input: Arguments<K>): Promise<Answer<K>>;
+  /** Every item of a list, fetching pages as they are needed. */
+  list<K extends ListKey>(route: K, ...input: Arguments<K>): AsyncGenerator<Item<K>>;
+  login(email: string, password: string, steps?: LoginSteps): Promise<Data<'POST /api/auth/login'>>;
+  selectCompany(empresaId: string): Promise<Data<'POST /api/auth/seleccionar-empresa'>>;
+  logout(): Promise<void>;
+}
+
+interface AnyInput {
+  params?: unknown;
+  query?: unknown;
+  body?: unknown;
+}
+
+function textEntries(values: unknown): [string, string][] {
+  return Object.entries(values ?? {}).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]]));
+}
+
+function toRequest(baseUrl: string, route: string, { params, query, body }: AnyInput, token: string | null): Request {
+  const [method, pattern = ''] = route.split(' ');
+  const path = pattern.replace(/:(\w+)/g, (_match, name: string) => {
+    const value = new Map(textEntries(params)).get(name);
+    // Once the URL is resolved, an empty or dot segment would name another route.
+    if (!value || /^\.+$/.test(value)) throw new TypeError(`${route} needs params.${name}`);
+    return encodeURIComponent(value);
+  });
+  const url = new URL(baseUrl.replace(/\/+$/, '') + path);
+  url.search = new URLSearchParams(textEntries(query)).toString();
+  const headers = new Headers();
+  if (token) headers.set('Authorization', `Bearer ${token}`);
+  if (body !== undefined) headers.set('Content-Type', 'application/json');
+  return new Request(url, { method, headers, body: JSON.stringify(body) });
+}
+
+export function createClient(options: ClientOptions): Client {
+  const transport = options.fetch ?? ((request: Request) => fetch(request));
+  let token = options.token ?? null;
+
+  function setToken(next: string | null): void {
+    token = next;
+    options.onToken?.(next);
+  }
+
+  async function send<T>(route: string, input: AnyInput = {}): Promise<T> {
+    const sentToken = token;
+    const response = await transport(toRequest(options.url, route, input, sentToken)).catch((cause: unknown) => {
+      throw new LlaveroError(
+        { codigo: 'sin_conexion', mensaje: 'No se pudo conectar con el servidor' },
+        undefined,
+        cause,
+      );
+    });
+    const answer: (T & { estado: 'exito'; datos?: { token?: string } }) | ErrorBody | null = await response
+      .json()
+      .catch(() => null);
+    if (answer?.estado === 'exito') {
+      if (answer.datos?.token) setToken(answer.datos.token);
+      if (route === 'POST /api/auth/logout') setToken(null);
+      return answer;
+    }
+    if (answer?.estado !== 'error')
+      throw new LlaveroError(
+        { codigo: 'respuesta_invalida', mensaje: 'El servidor dio una respuesta inesperada' },
+        response,
+      );
+    // A late 401 for an earlier token must not discard the current one.
+    if (response.status === 401 && token && token === sentToken) setToken(null);
+    throw new LlaveroError(answer, response);
+  }
+
+  async function* list<T>(route: string, input: AnyInput = {}): AsyncGenerator<T> {
+    const query = Object.fromEntries(textEntries(input.query));
+    for (;;) {
+      const page = await send<{ datos: T[]; siguiente: string | null }>(route, { ...input, query });
+      yield* page.datos;
+      if (!page.siguiente) return;
+      query.cursor = page.siguiente;
+    }
+  }
+
+  const client: Client = {
+    get token(): string | null {
+      return token;
+    },
+    call: send,
+    list,
+    async login(email, password, { askCode, chooseCompany } = {}) {
+      let { datos } = await client.call('POST /api/auth/login', { body: { email, password } });
+      if ('desafio' in datos) {
+        if (!askCode) return datos;
+        ({ datos } = await client.call('POST /api/auth/2fa/verificar', {
+          body: { desafio: datos.desafio, codigo: await askCode() },
+        }));
+      }
+      if (!(datos.requiere_seleccion_empresa && datos.empresas && chooseCompany)) return datos;
+      return client.selectCompany(await chooseCompany(datos.empresas));
+    },
+    async selectCompany(empresa_id) {
+      return (await client.call('POST /api/auth/seleccionar-empresa', { body: { empresa_id } })).datos;
+    },
+    async logout() {
+      await client.call('POST /api/auth/logout');
+    },
+  };
+  return client;
+}

@@ -1,0 +1,39 @@
+// Every type here is computed from the schemas that the server validates with.
+import type * as z from 'zod/mini';
+import type { auditApi } from '../auditoria/schemas.ts';
+import type { authApi } from '../auth/schemas.ts';
+import type { companyApi, platformCompanyApi } from '../empresas/schemas.ts';
+import type { invitationApi } from '../invitaciones/schemas.ts';
+import type { secondFactorApi } from '../segundo-factor/schemas.ts';
+import type { statusApi } from '../status/schemas.ts';
+import type { platformUserApi } from '../usuarios/schemas.ts';
+
+type Api = typeof authApi &
+  typeof secondFactorApi &
+  typeof companyApi &
+  typeof invitationApi &
+  typeof auditApi &
+  typeof platformCompanyApi &
+  typeof platformUserApi &
+  typeof statusApi;
+
+/** A route, as `METHOD /path`. */
+export type RouteKey = keyof Api;
+
+export type Input<K extends RouteKey> = (Api[K] extends { params: infer P }
+  ? { params: z.input<P> }
+  : { params?: never }) &
+  (Api[K] extends { query: infer Q } ? { query?: z.input<Q> } : { query?: never }) &
+  (Api[K] extends { body: infer B } ? { body: z.input<B> } : { body?: never });
+
+/** The input, optional where the route needs none. */
+export type Arguments<K extends RouteKey> = object extends Input<K> ? [input?: Input<K>] : [input: Input<K>];
+
+export type Answer<K extends RouteKey> = z.output<Api[K]['answer']> & { estado: 'exito' };
+
+export type Data<K extends RouteKey> = Answer<K> extends { datos: infer D } ? D : never;
+
+/** A route that answers in pages. */
+export type ListKey = { [K in RouteKey]: Answer<K> extends { siguiente: unknown } ? K : never }[RouteKey];
+
+export type Item<K extends ListKey> = Data<K> extends (infer T)[] ? T : never;

@@ -1,0 +1,23 @@
+import { loadConfig } from './config.ts';
+import { prune } from './db/prune.ts';
+import { logFailure } from './http/log.ts';
+import { backgroundJob } from './http/middleware.ts';
+import { sendDueMail } from './mail/outbox.ts';
+import type { Bindings } from './settings.ts';
+
+/** The cron trigger: retries mail and prunes old rows. A failure in one does not stop the other. */
+export async function scheduled(_controller: unknown, env: Bindings): Promise<void> {
+  const runId = crypto.randomUUID();
+  const failures: unknown[] = [];
+  const keep = (error: unknown): void => void failures.push(error);
+  const config = await loadConfig(env).catch(keep);
+  if (config) {
+    await Promise.all([
+      sendDueMail(backgroundJob(config, runId)).catch(keep),
+      prune(backgroundJob(config, runId), config.auditRetentionDays).catch(keep),
+    ]);
+  }
+  for (const failure of failures) logFailure(failure, runId);
+  // The run must show as failed, but the original error may quote SQL parameters.
+  if (failures.length > 0) throw new Error(`Cron run ${runId} failed; see its log lines`);
+}

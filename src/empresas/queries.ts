@@ -1,0 +1,89 @@
+import { eq, getTableColumns, type SQL, sql } from 'drizzle-orm';
+import { refuseUnlessStill } from '../auth/liveness.ts';
+import type { AuditEvent } from '../db/audit.ts';
+import { commit, type Refusal, refuse } from '../db/change.ts';
+import { readPage } from '../db/paging.ts';
+import { empresas, invitaciones, usuarioEmpresas } from '../db/schema.ts';
+import { matches } from '../db/search.ts';
+import { insertIf, iso, type Rows, type Store, stamps } from '../db/sql.ts';
+import { found } from '../http/errors.ts';
+import type { Page, PageQuery } from '../http/paging.ts';
+import type { Caller } from '../http/scope.ts';
+import { dropOrphanedInvitations } from '../invitaciones/validity.ts';
+import type { CompanyChanges, Empresa } from './schemas.ts';
+
+export function selectCompanyById({ db }: Store, id: string): Rows<Empresa> {
+  return db.select().from(empresas).where(eq(empresas.id, id));
+}
+
+export function refuseMissingCompany(id: string): Refusal {
+  return refuse('no_encontrado', sql`not exists (select 1 from empresas where id = ${id})`);
+}
+
+function refuseUnverifiedRequirement(caller: Caller, id: string, changes: CompanyChanges): Refusal[] {
+  if (!changes.exige_2fa || caller.totp_activo) return [];
+  return [refuse('requiere_2fa', sql`not exists (select 1 from empresas where id = ${id} and exige_2fa)`)];
+}
+
+export function listCompanies({ db }: Store, query: PageQuery): Promise<Page<Empresa>> {
+  const item = getTableColumns(empresas);
+  return readPage(db, query, empresas, {
+    filter: matches(query.q, item.nombre, item.nombre_comercial, item.nif),
+    key: [item.nombre, item.id],
+    rows: ({ position, where, order, limit }) =>
+      db.select({ item, position }).from(empresas).where(where).orderBy(order).limit(limit),
+  });
+}
+
+export async function createCompany(
+  store: Store,
+  caller: Caller,
+  fields: CompanyChanges & { nombre: string },
+): Promise<Empresa> {
+  const id = crypto.randomUUID();
+  const [created] = await commit(
+    store,
+    { accion: 'empresa_creada', actor: caller, empresaId: id, detalle: fields },
+    [...refuseUnlessStill(store, caller), ...refuseUnverifiedRequirement(caller, id, fields)],
+    (applied) => [insertIf(store.db, empresas, { ...fields, id, ...stamps(store) }, applied).returning()],
+  );
+  return found(created);
+}
+
+export async function updateCompany(
+  store: Store,
+  caller: Caller,
+  id: string,
+  changes: CompanyChanges,
+): Promise<Empresa> {
+  const [updated] = await commit(
+    store,
+    { accion: 'empresa_actualizada', actor: caller, empresaId: id, detalle: changes },
+    [
+      ...refuseUnlessStill(store, caller),
+      refuseMissingCompany(id),
+      ...refuseUnverifiedRequirement(caller, id, changes),
+    ],
+    (applied) => [
+      store.db
+        .update(empresas)
+        .set({ ...changes, updated_at: iso(store.now) })
+        .where(sql`id = ${id} and ${applied}`)
+        .returning(),
+      dropOrphanedInvitations(store, sql`empresa_id = ${id} and ${applied}`),
+    ],
+  );
+  return found(updated);
+}
+
+export async function deleteCompany(store: Store, caller: Caller, id: string): Promise<void> {
+  const event: AuditEvent = { accion: 'empresa_eliminada', actor: caller, empresaId: id };
+  await commit(store, event, [...refuseUnlessStill(store, caller), refuseMissingCompany(id)], (applied) => {
+    const children: SQL = sql`empresa_id = ${id} and ${applied}`;
+    return [
+      store.db.delete(invitaciones).where(children),
+      store.db.delete(usuarioEmpresas).where(children),
+      store.db.delete(empresas).where(sql`id = ${id} and ${applied}`),
+    ];
+  });
+}

@@ -1,0 +1,93 @@
+import { createRemoteJWKSet, customFetch, errors, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
+import { type AccessVerifier, type Claims, hmacVerifier, publicKeyVerifier } from '../crypto/claims.ts';
+import { ApiError } from '../http/errors.ts';
+import { type CompanyRole, type Identity, ROLES } from '../http/vocabulary.ts';
+
+export interface GuardOptions {
+  /** Where Llavero answers. */
+  url?: string;
+  /** A service binding to Llavero, in place of `url`. */
+  service?: { fetch: (request: Request) => Promise<Response> };
+  /** Llavero's `JWT_SECRET`; during a rotation, both secrets. */
+  secret?: string | string[];
+  /** For ES256: `true` fetches Llavero's published keys; a key set is used as given. */
+  jwks?: true | JSONWebKeySet;
+  /** Default: `admin` and `user`. */
+  roles?: readonly CompanyRole[];
+  /** How long a verdict is trusted. Default 5; 0 asks every time. */
+  maxAgeSeconds?: number;
+  /** How many verdicts are kept. Default 10,000. */
+  cacheSize?: number;
+  /** Never ask Llavero. A token then works, with the role it was issued with, until it expires. */
+  signatureOnly?: boolean;
+}
+
+export interface Issuer {
+  verifySignature: AccessVerifier;
+  /** Null if the token is no longer live. Throws if Llavero gives no clear answer. */
+  confirm: (token: string, claims: Claims) => Promise<Identity | null>;
+}
+
+type Get = (path: string, headers?: Record<string, string>) => Promise<Response>;
+
+const TIMEOUT_MS = 4000;
+const MIN_SECRET_BYTES = 32;
+/** An unknown `kid` refetches the keys at most this often. */
+const JWKS_COOLDOWN_MS = 5000;
+/** A service binding ignores the host, but a request must have one. */
+const BINDING_URL = 'https://llavero.invalid';
+
+function transport({ url, service }: GuardOptions): Get {
+  const base = (url ?? (service && BINDING_URL))?.replace(/\/+$/, '');
+  if (!base || !/^https?:\/\/[^/]/.test(base))
+    throw new TypeError("guard needs Llavero's http(s) url, or a service binding");
+  return (path, headers) => {
+    const request = new Request(base + path, { headers, redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) });
+    return service ? service.fetch(request) : fetch(request);
+  };
+}
+
+function publishedKeys(get: Get): JWTVerifyGetKey {
+  const keys = createRemoteJWKSet(new URL(BINDING_URL), {
+    cooldownDuration: JWKS_COOLDOWN_MS,
+    [customFetch]: () => get('/.well-known/jwks.json'),
+  });
+  return (header, token) =>
+    keys(header, token).catch((error: unknown) => {
+      const isTokensFault =
+        error instanceof errors.JWKSNoMatchingKey || error instanceof errors.JWKSMultipleMatchingKeys;
+      throw isTokensFault ? error : new ApiError('servicio_no_disponible');
+    });
+}
+
+function signatureVerifier(options: GuardOptions): AccessVerifier {
+  const { secret, jwks } = options;
+  if (jwks && secret === undefined) return publicKeyVerifier(jwks === true ? publishedKeys(transport(options)) : jwks);
+  if (jwks || secret === undefined) throw new TypeError('guard needs either secret or jwks');
+  const secrets = [secret].flat();
+  if (secrets.length === 0 || secrets.some((each) => new TextEncoder().encode(each).length < MIN_SECRET_BYTES)) {
+    throw new TypeError(`guard's secret must be at least ${MIN_SECRET_BYTES} bytes`);
+  }
+  return hmacVerifier(secrets);
+}
+
+function liveConfirmation(get: Get): Issuer['confirm'] {
+  return async (token, { id, empresa_id = null }) => {
+    const response = await get('/api/auth/verificar', { Authorization: `Bearer ${token}` });
+    const { codigo, datos }: { codigo?: string; datos?: Identity } = await response.json();
+    if (response.status === 401 && codigo === 'no_autorizado') return null;
+    if (response.ok && datos?.id === id && datos.empresa_id === empresa_id && ROLES.includes(datos.rol)) return datos;
+    throw new ApiError('servicio_no_disponible');
+  };
+}
+
+export function issuerOf(options: GuardOptions): Issuer {
+  const trustClaims: Issuer['confirm'] = async (_token, claims) => ({
+    ...claims,
+    empresa_id: claims.empresa_id ?? null,
+  });
+  return {
+    verifySignature: signatureVerifier(options),
+    confirm: options.signatureOnly ? trustClaims : liveConfirmation(transport(options)),
+  };
+}

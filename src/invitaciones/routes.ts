@@ -1,0 +1,63 @@
+import { companyOf } from '../auth/access.ts';
+import { checkNewPassword } from '../auth/password-policy.ts';
+import { hashPassword } from '../crypto/password.ts';
+import { readLink } from '../crypto/tokens.ts';
+import { ApiError } from '../http/errors.ts';
+import { type Route, routesOf } from '../http/route.ts';
+import type { Scope } from '../http/scope.ts';
+import { sendAfterAnswer } from '../mail/outbox.ts';
+import {
+  acceptInvitation,
+  createInvitation,
+  listInvitations,
+  type Offer,
+  readOffer,
+  revokeInvitation,
+} from './queries.ts';
+import { invitationApi } from './schemas.ts';
+
+const route = routesOf(invitationApi);
+
+async function offerBehind(scope: Scope, token: string): Promise<Offer> {
+  const link = await readLink(scope.config.keys, 'invitacion', token);
+  if (link === 'expired') throw new ApiError('invitacion_vencida');
+  const offer = link === 'invalid' ? undefined : await readOffer(scope, link.subject);
+  if (!offer) throw new ApiError('invitacion_invalida');
+  return offer;
+}
+
+export const invitationRoutes: Route[] = [
+  route('GET /api/invitaciones', (c, scope) =>
+    listInvitations(scope, companyOf(c.get('caller')), c.req.valid('query')),
+  ),
+
+  route('POST /api/invitaciones', async (c, scope) => {
+    const caller = c.get('caller');
+    const { invitation, queued } = await createInvitation(scope, caller, companyOf(caller), c.req.valid('json'));
+    sendAfterAnswer(scope, queued);
+    return { mensaje: 'Invitación enviada', datos: invitation };
+  }),
+
+  route('DELETE /api/invitaciones/:id', async (c, scope) => {
+    const caller = c.get('caller');
+    await revokeInvitation(scope, caller, companyOf(caller), c.req.valid('param').id);
+    return { mensaje: 'Invitación anulada' };
+  }),
+
+  route('POST /api/auth/invitacion', async (c, scope) => {
+    const { email, rol, empresa, requiere_password } = await offerBehind(scope, c.req.valid('json').token);
+    return { datos: { email, rol, empresa, requiere_password } };
+  }),
+
+  route('POST /api/auth/aceptar-invitacion', async (c, scope) => {
+    const { token, nombre, password = '' } = c.req.valid('json');
+    const offer = await offerBehind(scope, token);
+    if (offer.requiere_password) await checkNewPassword(scope.config.passwords, 'password', password, offer.email);
+    await acceptInvitation(
+      scope,
+      offer,
+      offer.requiere_password ? { nombre, hash: hashPassword(password) } : undefined,
+    );
+    return { mensaje: 'Invitación aceptada. Ya puedes iniciar sesión.' };
+  }),
+];

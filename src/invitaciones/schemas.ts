@@ -1,0 +1,46 @@
+import * as z from 'zod/mini';
+import { email, idParam, linkToken, newPassword, nombre, object, rol } from '../http/fields.ts';
+import { pageQuery } from '../http/paging.ts';
+import { boolean, data, message, messageAndData, page, type Specs, string } from '../http/spec.ts';
+
+const invitacion = z.object({ id: string, email: string, rol, created_at: string, expira_en: string });
+
+export type Invitacion = z.output<typeof invitacion>;
+
+export const invitationApi = {
+  'GET /api/invitaciones': {
+    summary: "The company's open invitations, by address",
+    access: 'admin',
+    query: pageQuery,
+    answer: page(invitacion),
+  },
+  'POST /api/invitaciones': {
+    summary: 'Mail an invitation, replacing any earlier one to that address',
+    access: 'admin',
+    body: object({ email, rol: z._default(rol, 'user') }),
+    answer: messageAndData(invitacion),
+    created: true,
+    errors: ['ya_es_miembro', 'demasiados_intentos'],
+  },
+  'DELETE /api/invitaciones/:id': {
+    summary: 'Revoke an invitation',
+    access: 'admin',
+    params: idParam,
+    answer: message,
+  },
+  'POST /api/auth/invitacion': {
+    summary: 'What a mailed invitation offers; uses nothing up',
+    access: 'public',
+    body: object({ token: linkToken }),
+    answer: data(z.object({ email: string, rol, empresa: string, requiere_password: boolean })),
+    errors: ['invitacion_invalida', 'invitacion_vencida'],
+  },
+  'POST /api/auth/aceptar-invitacion': {
+    summary: 'Accept an invitation; `password` counts only where `requiere_password` is true',
+    access: 'public',
+    body: object({ token: linkToken, nombre: z.optional(nombre), password: z.optional(newPassword('password')) }),
+    answer: message,
+    created: true,
+    errors: ['invitacion_invalida', 'invitacion_vencida', 'cuenta_desactivada', 'superadmin_sin_empresas'],
+  },
+} satisfies Specs;

@@ -1,0 +1,13 @@
+import { type SQL, sql } from 'drizzle-orm';
+import { invitaciones } from '../db/schema.ts';
+import type { Statement, Store } from '../db/sql.ts';
+import { activeAdmins } from '../usuarios/rules.ts';
+
+/** An invitation stands only while its inviter is an active admin of an active company. */
+export const IS_BACKED: SQL = sql`(exists (select 1 from empresas where id = invitaciones.empresa_id and estado) and exists
+  (select 1 ${activeAdmins('a')} and a.usuario_id = invitaciones.invitador_id and a.empresa_id = invitaciones.empresa_id))`;
+
+/** Goes last in any change that may void invitations, so that undoing the change does not revive them. */
+export function dropOrphanedInvitations({ db }: Store, among: SQL): Statement {
+  return db.delete(invitaciones).where(sql`${among} and not ${IS_BACKED}`);
+}

@@ -1,0 +1,62 @@
+import * as z from 'zod/mini';
+import { loginData } from '../auth/schemas.ts';
+import { currentPassword, object, text } from '../http/fields.ts';
+import { data, message, messageAndData, type Specs, string } from '../http/spec.ts';
+
+const codigo = text('codigo', 64).check(z.minLength(1, 'El código es obligatorio'));
+const password = currentPassword('password');
+const recoveryCodes = messageAndData(z.object({ codigos_recuperacion: z.array(string) }));
+
+export const secondFactorApi = {
+  'POST /api/auth/2fa/configurar': {
+    summary: 'Begin enrolment: a new TOTP secret',
+    access: 'token',
+    checksOwnLiveness: true,
+    body: object({ password }),
+    answer: data(z.object({ secreto: string, uri: string })),
+    errors: ['password_incorrecta', '2fa_ya_activo', 'demasiados_intentos', '2fa_no_disponible'],
+  },
+  'POST /api/auth/2fa/activar': {
+    summary: 'Finish enrolment with a code; gives the recovery codes, once, and ends the other logins',
+    access: 'token',
+    checksOwnLiveness: true,
+    body: object({ codigo }),
+    answer: recoveryCodes,
+    errors: ['codigo_invalido', '2fa_ya_activo', '2fa_no_configurado', 'demasiados_intentos', '2fa_no_disponible'],
+  },
+  'POST /api/auth/2fa/verificar': {
+    summary: "Answer a login's challenge with a TOTP or recovery code",
+    access: 'public',
+    body: object({ desafio: z.string('desafio es obligatorio'), codigo }),
+    answer: messageAndData(loginData),
+    errors: ['desafio_invalido', 'codigo_invalido', 'sin_empresas', '2fa_no_disponible'],
+  },
+  'POST /api/auth/2fa/codigos': {
+    summary: 'Replace the recovery codes',
+    access: 'token',
+    checksOwnLiveness: true,
+    body: object({ password, codigo }),
+    answer: recoveryCodes,
+    errors: [
+      'password_incorrecta',
+      'codigo_invalido',
+      '2fa_no_configurado',
+      'demasiados_intentos',
+      '2fa_no_disponible',
+    ],
+  },
+  'POST /api/auth/2fa/desactivar': {
+    summary: 'Turn the second factor off',
+    access: 'token',
+    checksOwnLiveness: true,
+    body: object({ password, codigo }),
+    answer: message,
+    errors: [
+      'password_incorrecta',
+      'codigo_invalido',
+      '2fa_no_configurado',
+      'demasiados_intentos',
+      '2fa_no_disponible',
+    ],
+  },
+} satisfies Specs;

@@ -1,0 +1,23 @@
+import { readPage } from '../db/paging.ts';
+import { correos, usuarios } from '../db/schema.ts';
+import { matches } from '../db/search.ts';
+import type { Store } from '../db/sql.ts';
+import type { Page, PageQuery } from '../http/paging.ts';
+import type { Correo } from './schemas.ts';
+
+/** Names a real table, so that an unmigrated database fails too. */
+export async function pingDatabase({ db }: Store): Promise<void> {
+  await db.select({ id: usuarios.id }).from(usuarios).limit(1);
+}
+
+export function listUnsentMail({ db }: Store, query: PageQuery): Promise<Page<Correo>> {
+  const { id, tipo, destinatario, estado, intentos, causa, created_at } = correos;
+  const item = { id, tipo, destinatario, estado, intentos, causa, created_at };
+  return readPage(db, query, correos, {
+    filter: matches(query.q, destinatario, causa),
+    key: [created_at, id],
+    newestFirst: true,
+    rows: ({ position, where, order, limit }) =>
+      db.select({ item, position }).from(correos).where(where).orderBy(order).limit(limit),
+  });
+}

@@ -1,0 +1,34 @@
+import * as z from 'zod/mini';
+import { pageQuery } from '../http/paging.ts';
+import { data, message, nullableString, page, type Specs, string } from '../http/spec.ts';
+
+const correo = z.object({
+  id: string,
+  tipo: string,
+  destinatario: string,
+  estado: z.enum(['pendiente', 'fallido']),
+  intentos: z.number(),
+  causa: nullableString,
+  created_at: string,
+});
+
+export type Correo = z.output<typeof correo>;
+
+export const statusApi = {
+  'GET /api/version': {
+    summary: "The service's name and version",
+    access: 'public',
+    answer: data(z.object({ nombre: string, version: string })),
+  },
+  'GET /health': {
+    summary: '200 if the settings are valid and the migrated database answers',
+    access: 'public',
+    answer: message,
+  },
+  'GET /api/adminapp/correos': {
+    summary: 'Mail that is waiting or has failed, newest first',
+    access: 'superadmin',
+    query: pageQuery,
+    answer: page(correo),
+  },
+} satisfies Specs;

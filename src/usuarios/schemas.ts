@@ -1,0 +1,89 @@
+import * as z from 'zod/mini';
+import { email, flag, idParam, newPassword, nombre, object, rol } from '../http/fields.ts';
+import { pageQuery } from '../http/paging.ts';
+import {
+  boolean,
+  data,
+  message,
+  messageAndData,
+  nullableString,
+  page,
+  type Specs,
+  string,
+  timestamps,
+} from '../http/spec.ts';
+
+const optionalFields = { password: z.optional(newPassword('password')), estado: z.optional(flag('estado')) };
+
+const cuenta = z.object({
+  id: string,
+  email: string,
+  nombre: string,
+  estado: boolean,
+  email_verificado: boolean,
+  superadmin: boolean,
+  tiene_2fa: boolean,
+  ...timestamps,
+});
+
+const membresia = z.object({
+  empresa_id: string,
+  nombre: string,
+  nombre_comercial: nullableString,
+  rol,
+  estado: boolean,
+});
+
+export type Cuenta = z.output<typeof cuenta>;
+export type Membresia = z.output<typeof membresia>;
+
+export const platformUserApi = {
+  'GET /api/adminapp/usuarios': {
+    summary: 'All accounts, by address',
+    access: 'superadmin',
+    query: pageQuery,
+    answer: page(cuenta),
+  },
+  'POST /api/adminapp/usuarios': {
+    summary: 'Make an account; without a password, its owner is mailed a link to set one',
+    access: 'superadmin',
+    body: object({ email, nombre, ...optionalFields }),
+    answer: messageAndData(cuenta),
+    created: true,
+    errors: ['email_en_uso'],
+  },
+  'GET /api/adminapp/usuarios/:id': {
+    summary: 'One account, with its memberships',
+    access: 'superadmin',
+    params: idParam,
+    answer: data(z.extend(cuenta, { empresas: z.array(membresia) })),
+  },
+  'PUT /api/adminapp/usuarios/:id': {
+    summary: 'Change the fields sent; a new address or password, or deactivation, ends its logins',
+    access: 'superadmin',
+    checksOwnLiveness: true,
+    params: idParam,
+    body: object({ email: z.optional(email), nombre: z.optional(nombre), ...optionalFields }),
+    answer: messageAndData(cuenta),
+    errors: ['email_en_uso', 'ultimo_admin'],
+  },
+  'DELETE /api/adminapp/usuarios/:id': {
+    summary: 'Delete an account and its memberships',
+    access: 'superadmin',
+    params: idParam,
+    answer: message,
+    errors: ['ultimo_admin'],
+  },
+  'DELETE /api/adminapp/usuarios/:id/sesiones': {
+    summary: "End all of a user's logins",
+    access: 'superadmin',
+    params: idParam,
+    answer: message,
+  },
+  'DELETE /api/adminapp/usuarios/:id/2fa': {
+    summary: "Drop a lost second factor, ending the user's logins",
+    access: 'superadmin',
+    params: idParam,
+    answer: message,
+  },
+} satisfies Specs;

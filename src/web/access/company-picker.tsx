@@ -1,0 +1,65 @@
+import { LlaveroError } from 'llavero/client';
+import type { VNode } from 'preact';
+import { useMemo, useState } from 'preact/hooks';
+import { fold } from '../../http/fold.ts';
+import { api, go, notifyFailure, type Profile, refreshProfile } from '../state.ts';
+import { Badge, Title } from '../ui/layout.tsx';
+import { SearchBox } from '../ui/list.tsx';
+
+/** Drawing more than this would slow each keystroke, and nobody scrolls that far. */
+const MAX_SHOWN = 50;
+
+async function choose(empresaId: string): Promise<void> {
+  try {
+    await api.selectCompany(empresaId);
+    await refreshProfile();
+    go('/cuenta');
+  } catch (error) {
+    if (!(error instanceof LlaveroError && error.codigo === 'requiere_2fa')) return notifyFailure(error);
+    go('/cuenta', { text: 'Esa empresa exige verificación en dos pasos. Actívala aquí para entrar.', isError: true });
+  }
+}
+
+export function CompanyPicker({ me }: { me: Profile }): VNode {
+  const [search, setSearch] = useState('');
+  const companies = useMemo(
+    () =>
+      (me.empresas ?? []).map((company) => ({
+        ...company,
+        folded: fold(`${company.nombre} ${company.nombre_comercial ?? ''}`),
+      })),
+    [me],
+  );
+  const wanted = fold(search.trim());
+  const found = companies.filter(({ folded }) => folded.includes(wanted));
+  return (
+    <>
+      <Title text="Elige una empresa" />
+      <div class="card">
+        <SearchBox label="Buscar empresa" onSearch={setSearch} first />
+        {found.length === 0 && (
+          <p class="empty" role="status">
+            {wanted ? 'Nada coincide con la búsqueda.' : 'No perteneces a ninguna empresa.'}
+          </p>
+        )}
+        <ul class="choices">
+          {found.slice(0, MAX_SHOWN).map(({ empresa_id, nombre, nombre_comercial }) => (
+            <li key={empresa_id}>
+              <button type="button" onClick={() => choose(empresa_id)}>
+                <span>
+                  <strong>{nombre}</strong> {empresa_id === me.empresa_id && <Badge text="Actual" />}
+                </span>
+                <span class="hint">{nombre_comercial}</span>
+              </button>
+            </li>
+          ))}
+        </ul>
+        {found.length > MAX_SHOWN && (
+          <p class="hint" role="status">
+            Se muestran {MAX_SHOWN} de {found.length}. Escribe para afinar la búsqueda.
+          </p>
+        )}
+      </div>
+    </>
+  );
+}

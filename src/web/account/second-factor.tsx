@@ -1,0 +1,128 @@
+import type { VNode } from 'preact';
+import { encode } from 'uqr';
+import { CodeField } from '../access/sign-in.tsx';
+import { api, notifyFailure, type Profile, refreshProfile } from '../state.ts';
+import { AskButton, type Question } from '../ui/dialog.tsx';
+import { AccountHint, Field, type Values } from '../ui/form.tsx';
+import { Badge, Section } from '../ui/layout.tsx';
+
+function QrCode({ text }: { text: string }): VNode {
+  const { size, data } = encode(text, { ecc: 'M', border: 4 });
+  const squares = data.flatMap((row, y) => row.map((isDark, x) => (isDark ? `M${x} ${y}h1v1h-1z` : ''))).join('');
+  return (
+    <svg
+      class="qr"
+      viewBox={`0 0 ${size} ${size}`}
+      role="img"
+      aria-label="Código QR para tu aplicación de autenticación"
+    >
+      <path d={squares} />
+    </svg>
+  );
+}
+
+function reloadProfile(): void {
+  refreshProfile().catch(notifyFailure);
+}
+
+function keepCodes({ mensaje, datos }: { mensaje: string; datos: { codigos_recuperacion: string[] } }): Question {
+  const codes = datos.codigos_recuperacion;
+  return {
+    title: 'Guarda tus códigos de recuperación',
+    submit: 'Ya los he guardado',
+    mustAnswer: true,
+    body: (
+      <>
+        <p>Cada uno sirve una vez si pierdes el teléfono. No volverán a mostrarse.</p>
+        <ul class="codes">
+          {codes.map((code) => (
+            <li key={code}>{code}</li>
+          ))}
+        </ul>
+        <a download="codigos-de-recuperacion.txt" href={`data:text/plain,${encodeURIComponent(codes.join('\n'))}`}>
+          Descargar los códigos
+        </a>
+      </>
+    ),
+    run: async () => ({ mensaje }),
+  };
+}
+
+async function beginEnrolment(values: Values): Promise<Question> {
+  const { datos } = await api.call('POST /api/auth/2fa/configurar', { body: { password: values('password') } });
+  return {
+    title: 'Escanea el código',
+    submit: 'Activar',
+    body: (
+      <>
+        <QrCode text={datos.uri} />
+        <p class="hint">
+          O escribe esta clave en tu aplicación de autenticación:{' '}
+          <code>{datos.secreto.replace(/.{4}/g, '$& ').trim()}</code>
+        </p>
+        <Field name="codigo" label="Código de seis dígitos" autocomplete="one-time-code" />
+      </>
+    ),
+    run: async (typed) =>
+      keepCodes(await api.call('POST /api/auth/2fa/activar', { body: { codigo: typed('codigo') } })),
+    done: reloadProfile,
+  };
+}
+
+function bothFactors(values: Values): { body: { password: string; codigo: string } } {
+  return { body: { password: values('password'), codigo: values('codigo') } };
+}
+
+export function SecondFactor({ me }: { me: Profile }): VNode {
+  const password = (
+    <>
+      <AccountHint email={me.email} />
+      <Field name="password" label="Tu contraseña" type="password" autocomplete="current-password" />
+    </>
+  );
+  const confirm = (consequence: string): VNode => (
+    <>
+      <p>{consequence}</p>
+      {password}
+      <CodeField />
+    </>
+  );
+  return (
+    <Section title="Verificación en dos pasos" action={me.tiene_2fa && <Badge text="Activada" />}>
+      <p class="hint">
+        Al iniciar sesión se pide, además de la contraseña, un código de tu aplicación de autenticación.
+      </p>
+      <div class="actions">
+        {me.tiene_2fa ? (
+          <>
+            <AskButton
+              label="Renovar los códigos de recuperación"
+              title="¿Renovar los códigos?"
+              body={confirm('Los códigos anteriores dejarán de servir.')}
+              submit="Renovar"
+              run={async (values) => keepCodes(await api.call('POST /api/auth/2fa/codigos', bothFactors(values)))}
+            />
+            <AskButton
+              label="Desactivar"
+              danger
+              title="¿Desactivar la verificación?"
+              body={confirm('No podrás entrar en las empresas que la exigen.')}
+              submit="Desactivar"
+              run={(values) => api.call('POST /api/auth/2fa/desactivar', bothFactors(values))}
+              done={reloadProfile}
+            />
+          </>
+        ) : (
+          <AskButton
+            label="Activar la verificación"
+            solid
+            title="Confirma tu contraseña"
+            body={password}
+            submit="Continuar"
+            run={beginEnrolment}
+          />
+        )}
+      </div>
+    </Section>
+  );
+}

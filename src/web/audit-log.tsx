@@ -1,0 +1,83 @@
+import type { Item } from 'llavero/client';
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { AuditAction } from '../db/audit.ts';
+import { api } from './state.ts';
+import { joined, Title, when } from './ui/layout.tsx';
+import { Row, useList } from './ui/list.tsx';
+
+const ACTION_NAMES = new Map<string, string>(
+  Object.entries({
+    login: 'Inicio de sesión',
+    login_fallido: 'Inicio de sesión fallido',
+    logout: 'Cierre de sesión',
+    empresa_seleccionada: 'Entrada en la empresa',
+    sesion_cerrada: 'Sesión cerrada a distancia',
+    sesiones_cerradas: 'Sesiones cerradas a distancia',
+    password_cambiada: 'Contraseña cambiada',
+    password_fallida: 'Contraseña incorrecta',
+    reset_solicitado: 'Recuperación solicitada',
+    password_restablecida: 'Contraseña restablecida',
+    admin_reseteado: 'Admin de desarrollo reseteado',
+    superadmin_establecido: 'Superadmin establecido',
+    empresa_creada: 'Empresa creada',
+    empresa_actualizada: 'Empresa actualizada',
+    empresa_eliminada: 'Empresa eliminada',
+    usuario_creado: 'Usuario creado',
+    usuario_actualizado: 'Usuario actualizado',
+    usuario_eliminado: 'Usuario eliminado',
+    miembro_asignado: 'Miembro asignado',
+    miembro_actualizado: 'Miembro actualizado',
+    miembro_eliminado: 'Miembro quitado',
+    invitacion_creada: 'Invitación enviada',
+    invitacion_revocada: 'Invitación anulada',
+    invitacion_aceptada: 'Invitación aceptada',
+    importacion: 'Importación',
+    '2fa_configurado': 'Alta de la verificación iniciada',
+    '2fa_activado': 'Verificación activada',
+    '2fa_desactivado': 'Verificación desactivada',
+    '2fa_desafio': 'Código solicitado',
+    '2fa_fallido': 'Código incorrecto',
+    '2fa_codigos_renovados': 'Códigos de recuperación renovados',
+    '2fa_recuperacion_usada': 'Código de recuperación usado',
+  } satisfies Record<AuditAction, string>),
+);
+
+function describe({ actor_email, usuario_email, detalle, ip, created_at }: Item<'GET /api/auditoria'>): string {
+  const people = [...new Set([actor_email, usuario_email].filter(Boolean))].join(' → ');
+  const values = Object.entries(detalle ?? {}).filter(([, value]) => value !== null);
+  const changes = values
+    .map(([name, value]) => `${name}: ${typeof value === 'boolean' ? (value ? 'sí' : 'no') : value}`)
+    .join(', ');
+  return joined(when(created_at), people, changes, ip);
+}
+
+export function AuditLog({ route }: { route: 'GET /api/auditoria' | 'GET /api/adminapp/auditoria' }): VNode {
+  const [accion, setAccion] = useState('');
+  const list = useList((query) => api.call(route, { query: { ...query, accion: accion || undefined } }), {
+    filterKey: accion,
+  });
+  return (
+    <>
+      <Title text="Auditoría">
+        <select aria-label="Tipo de evento" onChange={(event) => setAccion(event.currentTarget.value)}>
+          <option value="">Todos los eventos</option>
+          {[...ACTION_NAMES].map(([value, name]) => (
+            <option key={value} value={value}>
+              {name}
+            </option>
+          ))}
+        </select>
+      </Title>
+      <div class="card">
+        {list.view({
+          search: 'Buscar por email o IP',
+          empty: 'No hay eventos.',
+          row: (event) => (
+            <Row key={event.id} title={ACTION_NAMES.get(event.accion) ?? event.accion} detail={describe(event)} />
+          ),
+        })}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,70 @@
+import type { Data, Input } from 'llavero/client';
+import type { VNode } from 'preact';
+import { api, notify, type Profile, refreshProfile } from '../state.ts';
+import { Field, Form, type Values } from '../ui/form.tsx';
+import { Title } from '../ui/layout.tsx';
+import { useLoad } from '../ui/loading.tsx';
+
+export function CompanyFields({ company, hint }: { company: Data<'GET /api/empresa'>; hint: string }): VNode {
+  return (
+    <>
+      <div class="columns">
+        <Field name="nombre" label="Razón social" value={company.nombre} />
+        <Field name="nombre_comercial" label="Nombre comercial" value={company.nombre_comercial} optional />
+        <Field name="nif" label="NIF" value={company.nif} optional />
+        <Field name="email" label="Email de contacto" type="email" value={company.email} optional />
+        <Field name="telefono" label="Teléfono" type="tel" value={company.telefono} optional />
+        <Field name="direccion" label="Dirección" value={company.direccion} optional />
+      </div>
+      <Field
+        name="exige_2fa"
+        label="Exigir verificación en dos pasos"
+        type="checkbox"
+        value={company.exige_2fa}
+        hint={hint}
+      />
+    </>
+  );
+}
+
+export function companyIn(values: Values): Input<'PUT /api/empresa'>['body'] {
+  const optional = (name: string): string | null => values(name) || null;
+  return {
+    nombre: values('nombre'),
+    nombre_comercial: optional('nombre_comercial'),
+    nif: optional('nif'),
+    email: optional('email'),
+    telefono: optional('telefono'),
+    direccion: optional('direccion'),
+    exige_2fa: Boolean(values('exige_2fa')),
+  };
+}
+
+export const ENROL_FIRST = 'Para exigirla, actívala antes en tu propia cuenta.';
+
+async function save(values: Values): Promise<void> {
+  const { mensaje } = await api.call('PUT /api/empresa', { body: companyIn(values) });
+  await refreshProfile();
+  notify(mensaje);
+}
+
+export function CompanyDetails({ me }: { me: Profile }): VNode {
+  const { data, fallback } = useLoad(() => api.call('GET /api/empresa'));
+  return (
+    <>
+      <Title text="Mi empresa" />
+      <div class="card">
+        {data ? (
+          <Form submit="Guardar" onSubmit={save}>
+            <CompanyFields
+              company={data.datos}
+              hint={me.tiene_2fa ? 'Quien no la tenga no podrá entrar hasta activarla.' : ENROL_FIRST}
+            />
+          </Form>
+        ) : (
+          fallback
+        )}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,123 @@
+import type { ComponentChildren, VNode } from 'preact';
+import type { CompanyRole } from '../../http/vocabulary.ts';
+import { api, notifyFailure, type Profile, refreshProfile } from '../state.ts';
+import { AskButton } from '../ui/dialog.tsx';
+import { Field, ROLE_NAMES, RoleField, roleIn, type Values } from '../ui/form.tsx';
+import { Badge, Title } from '../ui/layout.tsx';
+import { Row, useList } from '../ui/list.tsx';
+
+interface Standing {
+  rol: CompanyRole;
+  estado: boolean;
+}
+
+interface MembershipRowProps {
+  /** The member, or in a user's list the company. */
+  item: Standing & { nombre: string };
+  href?: string;
+  detail: ComponentChildren;
+  save: (standing: Standing) => Promise<{ mensaje: string }>;
+  remove: () => Promise<{ mensaje: string }>;
+  done: () => void;
+}
+
+export function MembershipRow({
+  item: { nombre, rol, estado },
+  href,
+  detail,
+  save,
+  remove,
+  done,
+}: MembershipRowProps): VNode {
+  const badges = (
+    <>
+      <Badge text={ROLE_NAMES[rol]} /> {!estado && <Badge text="Sin acceso" bad />}
+    </>
+  );
+  const fields = (
+    <>
+      <RoleField value={rol} />
+      <Field name="estado" label="Puede entrar en la empresa" type="checkbox" value={estado} />
+    </>
+  );
+  return (
+    <Row title={href ? <a href={href}>{nombre}</a> : nombre} badges={badges} detail={detail}>
+      <AskButton
+        label="Editar"
+        about={nombre}
+        title={nombre}
+        body={fields}
+        submit="Guardar"
+        run={(values) => save({ rol: roleIn(values), estado: Boolean(values('estado')) })}
+        done={done}
+      />
+      <AskButton
+        label="Quitar"
+        about={nombre}
+        danger
+        title={`¿Quitar a ${nombre}?`}
+        body="El acceso a la empresa termina de inmediato. La cuenta se conserva."
+        submit="Quitar"
+        run={remove}
+        done={done}
+      />
+    </Row>
+  );
+}
+
+function create(values: Values): Promise<{ mensaje: string }> {
+  return api.call('POST /api/usuarios', {
+    body: { email: values('email'), nombre: values('nombre'), password: values('password'), rol: roleIn(values) },
+  });
+}
+
+export function Members({ me }: { me: Profile }): VNode {
+  const list = useList((query) => api.call('GET /api/usuarios', { query }));
+  const fields = (
+    <>
+      <p class="hint">Si la persona ya tiene cuenta, o debe elegir su contraseña, envíale una invitación.</p>
+      <Field name="email" label="Email" type="email" />
+      <Field name="nombre" label="Nombre" />
+      <Field name="password" label="Contraseña inicial" type="password" autocomplete="new-password" />
+      <RoleField />
+    </>
+  );
+  const afterChange = (id: string): void => {
+    list.reload();
+    if (id === me.id) refreshProfile().catch(notifyFailure);
+  };
+  return (
+    <>
+      <Title text="Miembros">
+        <AskButton
+          label="Nuevo miembro"
+          solid
+          title="Nuevo miembro"
+          body={fields}
+          submit="Crear"
+          run={create}
+          done={list.reload}
+        />
+      </Title>
+      <div class="card">
+        {list.view({
+          search: 'Buscar por nombre o email',
+          empty: 'No hay miembros.',
+          row: (member) => {
+            const params = { id: member.id };
+            return (
+              <MembershipRow
+                key={member.id}
+                item={member}
+                detail={member.email}
+                save={(body) => api.call('PUT /api/usuarios/:id', { params, body })}
+                remove={() => api.call('DELETE /api/usuarios/:id', { params })}
+                done={() => afterChange(member.id)}
+              />
+            );
+          },
+        })}
+      </div>
+    </>
+  );
+}

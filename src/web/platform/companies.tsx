@@ -1,0 +1,103 @@
+import type { Data } from 'llavero/client';
+import type { VNode } from 'preact';
+import { CompanyFields, companyIn, ENROL_FIRST } from '../company/details.tsx';
+import { api, go, notify } from '../state.ts';
+import { AskButton } from '../ui/dialog.tsx';
+import { Field, Form, type Values } from '../ui/form.tsx';
+import { Badge, joined, Section, Title } from '../ui/layout.tsx';
+import { Row, useList } from '../ui/list.tsx';
+import { useLoad } from '../ui/loading.tsx';
+import { CompanyMembers } from './memberships.tsx';
+
+async function create(values: Values): Promise<{ mensaje: string }> {
+  const answer = await api.call('POST /api/adminapp/empresas', {
+    body: { nombre: values('nombre'), nombre_comercial: values('nombre_comercial') || null },
+  });
+  go(`/empresas/${answer.datos.id}`);
+  return answer;
+}
+
+export function Companies(): VNode {
+  const list = useList((query) => api.call('GET /api/adminapp/empresas', { query }));
+  const fields = (
+    <>
+      <Field name="nombre" label="Razón social" />
+      <Field name="nombre_comercial" label="Nombre comercial" optional />
+    </>
+  );
+  return (
+    <>
+      <Title text="Empresas">
+        <AskButton label="Nueva empresa" solid title="Nueva empresa" body={fields} submit="Crear" run={create} />
+      </Title>
+      <div class="card">
+        {list.view({
+          search: 'Buscar por nombre o NIF',
+          empty: 'Todavía no hay empresas.',
+          row: ({ id, nombre, nombre_comercial, nif, estado }) => (
+            <Row
+              key={id}
+              title={<a href={`#/empresas/${id}`}>{nombre}</a>}
+              badges={!estado && <Badge text="Desactivada" bad />}
+              detail={joined(nombre_comercial, nif)}
+            />
+          ),
+        })}
+      </div>
+    </>
+  );
+}
+
+function CompanyActions({ company, reload }: { company: Data<'GET /api/empresa'>; reload: () => void }): VNode {
+  const { id, nombre, estado } = company;
+  const verb = estado ? 'Desactivar' : 'Activar';
+  const consequence = estado
+    ? 'Sus miembros perderán el acceso de inmediato, y sus invitaciones quedarán anuladas.'
+    : 'Sus miembros recuperarán el acceso.';
+  return (
+    <div class="actions">
+      <AskButton
+        label={verb}
+        danger={estado}
+        title={`¿${verb} ${nombre}?`}
+        body={consequence}
+        submit={verb}
+        run={() => api.call('PUT /api/adminapp/empresas/:id', { params: { id }, body: { estado: !estado } })}
+        done={reload}
+      />
+      <AskButton
+        label="Eliminar"
+        danger
+        title={`¿Eliminar ${nombre}?`}
+        body="No se puede deshacer. Las cuentas de sus miembros se conservan."
+        submit="Eliminar"
+        run={() => api.call('DELETE /api/adminapp/empresas/:id', { params: { id } })}
+        done={() => go('/empresas', { text: 'Empresa eliminada' })}
+      />
+    </div>
+  );
+}
+
+export function CompanyPage({ id }: { id: string }): VNode {
+  const { data, fallback, reload } = useLoad(() => api.call('GET /api/adminapp/empresas/:id', { params: { id } }));
+  if (!data) return fallback;
+
+  async function save(values: Values): Promise<void> {
+    notify((await api.call('PUT /api/adminapp/empresas/:id', { params: { id }, body: companyIn(values) })).mensaje);
+    reload();
+  }
+
+  return (
+    <>
+      <Title text={data.datos.nombre}>
+        <CompanyActions company={data.datos} reload={reload} />
+      </Title>
+      <CompanyMembers id={id} />
+      <Section title="Datos" action={!data.datos.estado && <Badge text="Desactivada" bad />}>
+        <Form submit="Guardar" onSubmit={save}>
+          <CompanyFields company={data.datos} hint={ENROL_FIRST} />
+        </Form>
+      </Section>
+    </>
+  );
+}

@@ -1,0 +1,44 @@
+import type { VNode } from 'preact';
+import type { MailKind } from '../../mail/queue.ts';
+import { api } from '../state.ts';
+import { Badge, joined, Title, when } from '../ui/layout.tsx';
+import { Row, useList } from '../ui/list.tsx';
+
+const KIND_NAMES = new Map<string, string>(
+  Object.entries({
+    reset: 'Recuperación de contraseña',
+    bienvenida: 'Cuenta nueva',
+    invitacion: 'Invitación',
+    password_cambiada: 'Aviso de contraseña cambiada',
+    '2fa_activado': 'Aviso de verificación activada',
+    '2fa_desactivado': 'Aviso de verificación desactivada',
+    '2fa_recuperacion': 'Aviso de código de recuperación',
+  } satisfies Record<MailKind, string>),
+);
+
+export function UnsentMail(): VNode {
+  const list = useList((query) => api.call('GET /api/adminapp/correos', { query }));
+  return (
+    <>
+      <Title text="Correos sin entregar">
+        <button type="button" onClick={list.reload}>
+          Actualizar
+        </button>
+      </Title>
+      <div class="card">
+        {list.view({
+          search: 'Buscar por destinatario o causa',
+          empty: 'No hay correos pendientes ni fallidos.',
+          row: ({ id, destinatario, tipo, estado, intentos, causa, created_at }) => (
+            <Row
+              key={id}
+              title={destinatario}
+              badges={estado === 'fallido' ? <Badge text="Fallido" bad /> : <Badge text="Pendiente" />}
+              detail={joined(KIND_NAMES.get(tipo), when(created_at), `intentos: ${intentos}`, causa)}
+            />
+          ),
+        })}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,113 @@
+import { type Client, createClient, type Data, LlaveroError } from 'llavero/client';
+import { useEffect, useState } from 'preact/hooks';
+
+export type Profile = Data<'GET /api/auth/me'>;
+
+export interface MailLink {
+  kind: 'reset' | 'invitacion';
+  token: string;
+}
+
+export interface Notice {
+  text: string;
+  isError?: boolean;
+}
+
+export interface State {
+  /** Undefined while a saved token is being checked. */
+  me?: Profile | null;
+  path: string;
+  link?: MailLink;
+  notice?: Notice;
+}
+
+// Per tab, so that two tabs can hold two companies, and closing the tab forgets the token.
+const TOKEN_KEY = 'llavero.token';
+const THEME_KEY = 'llavero.tema';
+
+let state: State = { path: location.hash.slice(1) };
+let listener: ((next: State) => void) | undefined;
+
+export function update(change: Partial<State>): void {
+  state = { ...state, ...change };
+  listener?.(state);
+}
+
+/** For the root component. */
+export function useAppState(): State {
+  const [current, setCurrent] = useState(state);
+  useEffect(() => {
+    listener = setCurrent;
+    setCurrent(state);
+  }, []);
+  return current;
+}
+
+export const api: Client = createClient({
+  url: location.origin,
+  token: sessionStorage.getItem(TOKEN_KEY),
+  onToken(token) {
+    if (token) return sessionStorage.setItem(TOKEN_KEY, token);
+    sessionStorage.removeItem(TOKEN_KEY);
+    go('', { text: 'Tu sesión ha terminado. Vuelve a iniciar sesión.' });
+    update({ me: null });
+  },
+});
+
+export function messageOf(error: unknown): string {
+  if (!(error instanceof LlaveroError)) return 'Algo ha fallado. Vuelve a intentarlo.';
+  if (error.codigo !== 'demasiados_intentos' || !error.retryAfterSeconds) return error.message;
+  return `Demasiados intentos. Vuelve a intentarlo en ${Math.ceil(error.retryAfterSeconds / 60)} min.`;
+}
+
+export function notify(text: string): void {
+  update({ notice: { text } });
+}
+
+export function notifyFailure(error: unknown): void {
+  // A 401 has already led back to sign-in, with its own message.
+  if (!(error instanceof LlaveroError && error.status === 401))
+    update({ notice: { text: messageOf(error), isError: true } });
+}
+
+export function go(path: string, notice?: Notice): void {
+  if (path !== state.path) history.pushState(null, '', path ? `#${path}` : location.pathname);
+  update({ path, notice, link: undefined });
+}
+
+export function applyTheme(theme: string | null): void {
+  if (!theme) return;
+  document.documentElement.dataset.theme = theme;
+  localStorage.setItem(THEME_KEY, theme);
+}
+
+export async function refreshProfile(): Promise<void> {
+  const { datos } = await api.call('GET /api/auth/me');
+  applyTheme(datos.tema);
+  update({ me: datos });
+}
+
+/** Moves a mailed token from the address bar, and so from the history, into memory. */
+function takeLink(): MailLink | undefined {
+  const query = new URLSearchParams(location.search);
+  if (location.search) history.replaceState(null, '', location.pathname + location.hash);
+  for (const kind of ['reset', 'invitacion'] as const) {
+    const token = query.get(`${kind}_token`);
+    if (token) return { kind, token };
+  }
+  return undefined;
+}
+
+export function start(): void {
+  applyTheme(localStorage.getItem(THEME_KEY));
+  addEventListener('hashchange', () => update({ path: location.hash.slice(1), notice: undefined, link: undefined }));
+  const link = takeLink();
+  if (link || !api.token) {
+    update({ link, me: null });
+    return;
+  }
+  refreshProfile().catch((error: unknown) => {
+    notifyFailure(error);
+    update({ me: null });
+  });
+}

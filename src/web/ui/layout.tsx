@@ -1,0 +1,88 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
+import { type Notice, update } from '../state.ts';
+
+const FLOATING_NOTICE_MS = 6000;
+
+export function Brand(): VNode {
+  return (
+    <p class="brand">
+      <img src="/assets/icon.svg" alt="" width="28" height="28" />
+      Llavero
+    </p>
+  );
+}
+
+/** Names the page, and takes the focus, so that keyboards and screen readers start from the top of a new one. */
+export function Title({ text, children }: { text: string; children?: ComponentChildren }): VNode {
+  const heading = useRef<HTMLHeadingElement>(null);
+  useLayoutEffect(() => {
+    document.title = `${text} · Llavero`;
+    (document.querySelector<HTMLElement>('main [data-first]') ?? heading.current)?.focus();
+  }, [text]);
+  return (
+    <div class="title">
+      <h1 ref={heading} tabIndex={-1}>
+        {text}
+      </h1>
+      {children}
+    </div>
+  );
+}
+
+export function Section({
+  title,
+  action,
+  children,
+}: {
+  title: string;
+  action?: ComponentChildren;
+  children: ComponentChildren;
+}): VNode {
+  return (
+    <section class="card">
+      <div class="title">
+        <h2>{title}</h2>
+        {action}
+      </div>
+      {children}
+    </section>
+  );
+}
+
+export function NoticeBar({ notice, floating }: { notice?: Notice; floating?: boolean }): VNode {
+  useEffect(() => {
+    const timer =
+      floating && notice && !notice.isError
+        ? setTimeout(() => update({ notice: undefined }), FLOATING_NOTICE_MS)
+        : undefined;
+    return () => clearTimeout(timer);
+  }, [notice, floating]);
+  return (
+    <div role="status" class={floating ? 'floating' : undefined}>
+      {notice && <p class={notice.isError ? 'notice bad' : 'notice'}>{notice.text}</p>}
+    </div>
+  );
+}
+
+export function Loading(): VNode {
+  return (
+    <p class="empty" role="status">
+      Cargando…
+    </p>
+  );
+}
+
+export function Badge({ text, bad }: { text: string; bad?: boolean }): VNode {
+  return <span class={bad ? 'badge bad' : 'badge'}>{text}</span>;
+}
+
+const DATE_FORMAT = new Intl.DateTimeFormat('es', { dateStyle: 'medium', timeStyle: 'short' });
+
+export function when(isoTime: string): string {
+  return DATE_FORMAT.format(new Date(isoTime));
+}
+
+export function joined(...parts: (string | null | undefined | false)[]): string {
+  return parts.filter(Boolean).join(' · ');
+}

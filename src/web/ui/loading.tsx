@@ -1,0 +1,41 @@
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { messageOf } from '../state.ts';
+import { Loading } from './layout.tsx';
+
+export interface Loaded<T> {
+  /** Kept while the next one loads. */
+  data?: T;
+  /** What to show in place of the data: that it is loading, or why it failed. */
+  fallback: VNode;
+  reload: () => void;
+}
+
+/** Loads again whenever `key` changes. An answer that arrives out of turn is dropped. */
+export function useLoad<T>(load: () => Promise<T>, key: string = ''): Loaded<T> {
+  const [result, setResult] = useState<{ data?: T; error?: string }>({});
+  const [turn, setTurn] = useState(0);
+  useEffect(() => {
+    let isCurrent = true;
+    load().then(
+      (data) => isCurrent && setResult({ data }),
+      (error: unknown) => isCurrent && setResult({ error: messageOf(error) }),
+    );
+    return () => {
+      isCurrent = false;
+    };
+  }, [key, turn]);
+
+  const reload = (): void => setTurn((previous) => previous + 1);
+  const failure = (
+    <div class="empty">
+      <p class="error" role="alert">
+        {result.error}
+      </p>
+      <button type="button" onClick={reload}>
+        Reintentar
+      </button>
+    </div>
+  );
+  return { data: result.data, fallback: result.error ? failure : <Loading />, reload };
+}
