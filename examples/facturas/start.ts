@@ -1,0 +1,38 @@
+// `npm run example`: the local stack, then this Worker on PORT+3 with a database of its own.
+import { join } from 'node:path';
+import { dataDir, readEnvironment } from '../../src/cli/environment.ts';
+import { startStack } from '../../src/cli/stack/dev.ts';
+import { openEngine } from '../../src/cli/stack/engine.ts';
+import { hranaHandler } from '../../src/cli/stack/hrana.ts';
+import { serve } from '../../src/cli/stack/serve.ts';
+import { startWorker } from '../../src/cli/stack/worker.ts';
+
+const SCHEMA = `
+  create table if not exists facturas (id text primary key, empresa_id text not null, concepto text not null, centimos integer not null);
+  create index if not exists facturas_empresa on facturas (empresa_id);
+  insert or ignore into facturas values
+    ('a-1', 'f1e2d3c4-0000-0000-0000-000000000000', 'Consultoría para Alpha', 121000),
+    ('b-1', 'f1e2d3c4-0000-0000-0000-000000000001', 'Mantenimiento para Beta', 36300);`;
+
+const stack = await startStack();
+const folder = dataDir(readEnvironment());
+
+const engine = openEngine(join(folder, 'facturas.db'));
+stack.onStop(engine.close);
+engine.runScript(SCHEMA);
+const database = await serve("the example's database", 0, hranaHandler(engine));
+stack.onStop(database.close);
+
+const worker = await startWorker({
+  name: 'facturas',
+  main: join(import.meta.dirname, 'worker.ts'),
+  port: stack.port + 3,
+  folder: join(folder, 'facturas'),
+  settings: {
+    LLAVERO_URL: stack.url,
+    JWT_SECRET: stack.settings.JWT_SECRET ?? '',
+    FACTURAS_DATABASE_URL: database.url,
+  },
+});
+stack.onStop(worker.close);
+console.log(`The example is running: ${worker.url}/api/facturas\n`);

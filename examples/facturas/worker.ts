@@ -1,0 +1,54 @@
+// A service behind Llavero. Every query is keyed by the company in the token, never by anything the client sends.
+import { zValidator } from '@hono/zod-validator';
+import { type Client, createClient } from '@libsql/client/web';
+import { Hono } from 'hono';
+import { type GuardEnv, guard } from 'llavero/guard';
+import * as z from 'zod/mini';
+
+interface Bindings {
+  LLAVERO_URL: string;
+  JWT_SECRET: string;
+  FACTURAS_DATABASE_URL: string;
+}
+
+const newInvoice = z.object({ concepto: z.string().check(z.minLength(1), z.maxLength(255)), centimos: z.int() });
+
+function database(env: Bindings): Client {
+  return createClient({ url: env.FACTURAS_DATABASE_URL });
+}
+
+const app = new Hono<GuardEnv & { Bindings: Bindings }>();
+
+app.use(
+  '/api/*',
+  guard((env: Bindings) => ({ url: env.LLAVERO_URL, secret: env.JWT_SECRET })),
+);
+
+app.get('/api/facturas', async (c) => {
+  const { rows } = await database(c.env).execute(
+    'select id, concepto, centimos from facturas where empresa_id = ? order by rowid',
+    [c.get('usuario').empresa_id],
+  );
+  return c.json({ estado: 'exito', datos: rows });
+});
+
+app.post(
+  '/api/facturas',
+  zValidator('json', newInvoice, (result, c) => {
+    if (!result.success)
+      return c.json(
+        { estado: 'error', mensaje: 'Envía concepto (texto) y centimos (entero)', codigo: 'datos_invalidos' },
+        400,
+      );
+  }),
+  async (c) => {
+    const invoice = { id: crypto.randomUUID(), ...c.req.valid('json') };
+    await database(c.env).execute('insert into facturas values (:id, :empresa_id, :concepto, :centimos)', {
+      ...invoice,
+      empresa_id: c.get('usuario').empresa_id,
+    });
+    return c.json({ estado: 'exito', datos: invoice }, 201);
+  },
+);
+
+export default app;

@@ -1,0 +1,92 @@
+import { existsSync, mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { LibsqlError } from '@libsql/client/web';
+import { sql } from 'drizzle-orm';
+import { migrate } from 'drizzle-orm/libsql/migrator';
+import { readMigrationFiles } from 'drizzle-orm/migrator';
+import { databaseAddress } from '../config.ts';
+import { connect, type DatabaseAddress, DatabaseUnavailable, type Db } from '../db/connection.ts';
+import { CommandError, dataDir, type Environment, PACKAGE_ROOT, readEnvironment } from './environment.ts';
+import { type Engine, openEngine } from './stack/engine.ts';
+import { hranaHandler } from './stack/hrana.ts';
+
+const MIGRATIONS = { migrationsFolder: join(PACKAGE_ROOT, 'drizzle') };
+/** All the waiting that one command may do. An import of a million rows over a slow link fits. */
+const COMMAND_WAIT_MS = 3_600_000;
+const FIRST_CONTACT_WAIT_MS = 15_000;
+
+export function embeddedFile(env: Environment): string {
+  return join(dataDir(env), 'llavero.db');
+}
+
+export function createDataDir(env: Environment): void {
+  mkdirSync(dataDir(env), { recursive: true, mode: 0o700 });
+}
+
+/** Speaks to an engine in this process exactly as to a server, with no socket. */
+export function addressOf(engine: Engine): DatabaseAddress {
+  return { url: 'http://embedded.invalid', fetch: hranaHandler(engine) };
+}
+
+/** How many migrations the database lacks. Drizzle's migrator would pass over an edited one in silence. */
+async function pendingMigrations(address: DatabaseAddress): Promise<number> {
+  const db = connect(address, FIRST_CONTACT_WAIT_MS);
+  const known = readMigrationFiles(MIGRATIONS);
+  const tracked = await db.all(sql`select 1 from sqlite_master where name = '__drizzle_migrations'`);
+  const applied =
+    tracked.length > 0
+      ? await db.all<{ hash: string }>(sql`select hash from __drizzle_migrations order by created_at`)
+      : [];
+  if (applied.length > known.length)
+    throw new CommandError('The database was migrated by a newer release of Llavero. Upgrade first.');
+  if (applied.some(({ hash }, index) => hash !== known[index]?.hash)) {
+    throw new CommandError(
+      'A migration in drizzle/ differs from the one that this database applied. Restore the original file.',
+    );
+  }
+  return known.length - applied.length;
+}
+
+/** Returns how many migrations were applied, all in one transaction. */
+export async function migrateDatabase(address: DatabaseAddress): Promise<number> {
+  const pending = await pendingMigrations(address);
+  if (pending === 0) return 0;
+  await migrate(connect(address, COMMAND_WAIT_MS), MIGRATIONS).catch((error: unknown) => {
+    throw error instanceof LibsqlError ? new DatabaseUnavailable(error.message) : error;
+  });
+  return pending;
+}
+
+/** The database that commands act on. A command that only reads never creates the embedded one. */
+function target(use: 'read' | 'write'): { address: DatabaseAddress; isEmbedded: boolean; close: () => void } {
+  const env = readEnvironment();
+  if (env.TURSO_DATABASE_URL) {
+    const address = databaseAddress(env);
+    console.log(`Database: ${new URL(address.url).host}`);
+    return { address, isEmbedded: false, close: () => {} };
+  }
+  const file = embeddedFile(env);
+  const isAbsent = use === 'read' && !existsSync(file);
+  console.log(`Database: ${file}${isAbsent ? ' (not created yet)' : ''}`);
+  if (!isAbsent) createDataDir(env);
+  const engine = openEngine(isAbsent ? ':memory:' : file);
+  return { address: addressOf(engine), isEmbedded: true, close: engine.close };
+}
+
+export async function withDatabase<T>(use: 'read' | 'write', work: (db: Db) => Promise<T>): Promise<T> {
+  const { address, isEmbedded, close } = target(use);
+  try {
+    if (isEmbedded) await migrateDatabase(address);
+    else if ((await pendingMigrations(address)) > 0)
+      throw new CommandError('The database is not up to date. Run the migrate command first.');
+    return await work(connect(address, COMMAND_WAIT_MS));
+  } finally {
+    close();
+  }
+}
+
+export async function migrateCommand(): Promise<void> {
+  const { address, close } = target('write');
+  const applied = await migrateDatabase(address).finally(close);
+  console.log(applied === 0 ? 'Already up to date.' : `Applied ${applied} migration(s).`);
+}

@@ -1,0 +1,30 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseEnv } from 'node:util';
+
+export type Environment = Record<string, string | undefined>;
+
+/** A failure that the user can mend; its message says how. */
+export class CommandError extends Error {}
+
+/** The same from src/cli and from dist/cli. */
+export const PACKAGE_ROOT: string = fileURLToPath(new URL('../..', import.meta.url));
+
+export function devVars(): Environment {
+  return existsSync('.dev.vars') ? parseEnv(readFileSync('.dev.vars', 'utf8').replace(/^\uFEFF/, '')) : {};
+}
+
+/** The process's environment, over `.dev.vars`. */
+export function readEnvironment(): Environment {
+  return { ...devVars(), ...process.env };
+}
+
+export function dataDir(env: Environment): string {
+  return resolve(env.DATA_DIR || '.data');
+}
+
+/** `npm run` moves to the project's root; a path is relative to where the user typed it. */
+export function userPath(path: string): string {
+  return resolve((process.env.npm_lifecycle_event === 'cli' && process.env.INIT_CWD) || '.', path);
+}

@@ -1,0 +1,109 @@
+#!/usr/bin/env node
+import { parseArgs } from 'node:util';
+import { databaseFailure } from '../db/connection.ts';
+import { VERSION } from '../generated/version.ts';
+import { SettingError } from '../settings.ts';
+import { CommandError, userPath } from './environment.ts';
+
+interface Flags {
+  'dry-run'?: boolean;
+  encoding?: string;
+}
+
+interface Command {
+  usage: string;
+  help: string;
+  flags?: (keyof Flags)[];
+  argument?: 'required' | 'optional';
+  run: (argument: string, flags: Flags) => Promise<unknown>;
+}
+
+// Each command loads only its own code: wrangler alone takes a second.
+const COMMANDS = new Map<string, Command>(
+  Object.entries({
+    dev: {
+      usage: 'dev [WORKER_FILE]',
+      help: 'Run the local stack: Worker, database and mail catcher, on PORT (8787) and the next two ports.',
+      argument: 'optional',
+      run: async (file) => (await import('./stack/dev.ts')).startStack(file ? userPath(file) : undefined),
+    },
+    migrate: {
+      usage: 'migrate',
+      help: 'Bring the database up to date.',
+      run: async () => (await import('./database.ts')).migrateCommand(),
+    },
+    superadmin: {
+      usage: 'superadmin EMAIL',
+      help: 'Create a superadmin, or recover a locked-out one. Reads the password from a prompt or standard input.',
+      argument: 'required',
+      run: async (email) => (await import('./superadmin.ts')).superadmin(email),
+    },
+    import: {
+      usage: 'import FILE [--dry-run] [--encoding NAME]',
+      help: 'Add the accounts, companies and memberships of a CSV file or an export. Overwrites nothing.',
+      flags: ['dry-run', 'encoding'],
+      argument: 'required',
+      run: async (file, flags) =>
+        (await import('./transfer/import.ts')).importFile(userPath(file), {
+          dryRun: flags['dry-run'],
+          encoding: flags.encoding,
+        }),
+    },
+    export: {
+      usage: 'export FILE',
+      help: 'Write all accounts, hashes, companies, memberships, invitations and audit events as JSON.',
+      argument: 'required',
+      run: async (file) => (await import('./transfer/export.ts')).exportFile(userPath(file)),
+    },
+    keys: {
+      usage: 'keys [secret|es256|encryption]',
+      help: 'Print a new JWT_SECRET, JWT_PRIVATE_KEYS or ENCRYPTION_KEY; with no argument, all three by name.',
+      argument: 'optional',
+      run: async (kind) => (await import('./keys.ts')).printKeys(kind),
+    },
+  } satisfies Record<string, Command>),
+);
+
+function helpFor(commands: Iterable<Command>): string {
+  return `Usage:
+${[...commands].map(({ usage, help }) => `  llavero ${usage}\n      ${help}`).join('\n')}
+
+Commands act on TURSO_DATABASE_URL, or else on the embedded database in DATA_DIR (.data).
+Settings come from the environment, then from .dev.vars.`;
+}
+
+async function main(): Promise<void> {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: {
+      help: { type: 'boolean', short: 'h' },
+      version: { type: 'boolean' },
+      'dry-run': { type: 'boolean' },
+      encoding: { type: 'string' },
+    },
+  });
+  const { help, version, ...flags } = values;
+  const [name = 'help', argument = '', ...extra] = positionals;
+  const command = COMMANDS.get(name);
+  if (version) return console.log(VERSION);
+  if (help || name === 'help') return console.log(helpFor(command ? [command] : COMMANDS.values()));
+  if (!command) throw new CommandError(`Unknown command "${name}".\n${helpFor(COMMANDS.values())}`);
+
+  const strayFlag = Object.keys(flags).some((flag) => !command.flags?.some((allowed) => allowed === flag));
+  const wrongArgument = argument ? !command.argument : command.argument === 'required';
+  if (strayFlag || wrongArgument || extra.length > 0) throw new CommandError(`Usage: llavero ${command.usage}`);
+  await command.run(argument, flags);
+}
+
+function explain(error: unknown): string {
+  const outage = databaseFailure(error);
+  if (outage)
+    return `The database failed (${outage.message}). Check TURSO_DATABASE_URL and TURSO_AUTH_TOKEN, then run this again.`;
+  if (error instanceof SettingError) return `Bad setting: ${error.message}`;
+  return error instanceof Error ? error.message : String(error);
+}
+
+await main().catch((error: unknown) => {
+  // Exits only once the message is out: a long list of faults does not fit in a pipe's buffer.
+  process.stderr.write(`${explain(error)}\n`, () => process.exit(1));
+});

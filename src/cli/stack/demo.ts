@@ -1,0 +1,83 @@
+import { inArray } from 'drizzle-orm';
+import type { Db } from '../../db/connection.ts';
+import { empresas, usuarioEmpresas, usuarios } from '../../db/schema.ts';
+import { stamps } from '../../db/sql.ts';
+import type { CompanyRole } from '../../http/vocabulary.ts';
+import { createHasher } from '../hash.ts';
+
+const ALPHA = { id: 'f1e2d3c4-0000-0000-0000-000000000000', nombre: 'Empresa Alpha SL', nombre_comercial: 'Alpha' };
+const BETA = { id: 'f1e2d3c4-0000-0000-0000-000000000001', nombre: 'Beta Servicios SL', nombre_comercial: 'Beta' };
+
+interface DemoAccount {
+  email: string;
+  password: string;
+  nombre: string;
+  rol: CompanyRole | 'superadmin';
+  companies: (typeof ALPHA)[];
+}
+
+const ACCOUNTS: DemoAccount[] = [
+  {
+    email: 'usuario@empresa.com',
+    password: 'mi_contraseña',
+    nombre: 'Ana García',
+    rol: 'user',
+    companies: [ALPHA, BETA],
+  },
+  { email: 'admin@empresa.com', password: 'admin123', nombre: 'Admin de Alpha', rol: 'admin', companies: [ALPHA] },
+  { email: 'beta@empresa.com', password: 'beta1234', nombre: 'Admin de Beta', rol: 'admin', companies: [BETA] },
+  {
+    email: 'superadmin@empresa.com',
+    password: 'superadmin123',
+    nombre: 'Superadmin',
+    rol: 'superadmin',
+    companies: [],
+  },
+];
+
+export async function seedDemo(db: Db): Promise<void> {
+  const hash = createHasher();
+  const times = stamps({ now: Date.now() });
+  const accounts = ACCOUNTS.map((account) => ({ ...account, id: crypto.randomUUID() }));
+  await db.batch([
+    db.insert(empresas).values([ALPHA, BETA].map((company) => ({ ...company, ...times }))),
+    db.insert(usuarios).values(
+      accounts.map(({ id, email, nombre, password, rol }) => ({
+        id,
+        email,
+        nombre,
+        password_hash: hash(password),
+        superadmin: rol === 'superadmin',
+        ...times,
+      })),
+    ),
+    db
+      .insert(usuarioEmpresas)
+      .values(
+        accounts.flatMap(({ id, rol, companies }) =>
+          rol === 'superadmin'
+            ? []
+            : companies.map((company) => ({ usuario_id: id, empresa_id: company.id, rol, ...times })),
+        ),
+      ),
+  ]);
+}
+
+/** One line for each demo account that this database has. */
+export async function demoAccountLines(db: Db): Promise<string[]> {
+  const present = await db
+    .select({ email: usuarios.email })
+    .from(usuarios)
+    .where(
+      inArray(
+        usuarios.email,
+        ACCOUNTS.map(({ email }) => email),
+      ),
+    );
+  return ACCOUNTS.filter(({ email }) => present.some((row) => row.email === email)).map(
+    ({ email, password, rol, companies }) => {
+      const where = companies.map((company) => company.nombre_comercial).join(' and ');
+      return `${email.padEnd(24)}${password.padEnd(15)}${rol}${where && ` in ${where}`}`;
+    },
+  );
+}

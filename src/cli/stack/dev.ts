@@ -1,0 +1,142 @@
+import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { extname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseEnv } from 'node:util';
+import { loadConfig } from '../../config.ts';
+import { connect } from '../../db/connection.ts';
+import { SETTING_NAMES } from '../../settings.ts';
+import { addressOf, createDataDir, embeddedFile, migrateDatabase } from '../database.ts';
+import { CommandError, dataDir, devVars, type Environment, readEnvironment } from '../environment.ts';
+import { newSecret } from '../keys.ts';
+import { demoAccountLines, seedDemo } from './demo.ts';
+import { type Engine, openEngine } from './engine.ts';
+import { hranaHandler } from './hrana.ts';
+import { mailCatcher } from './mail-catcher.ts';
+import { HOST, serve } from './serve.ts';
+import { startWorker } from './worker.ts';
+
+const CRON_INTERVAL_MS = 10_000;
+const OWN_WORKER = fileURLToPath(new URL(`../../index${extname(import.meta.url)}`, import.meta.url));
+
+export interface Stack {
+  port: number;
+  url: string;
+  settings: Record<string, string>;
+  /** Adds something to close when the stack stops. */
+  onStop: (close: () => unknown) => void;
+}
+
+function basePort(env: Environment): number {
+  const port = Number(env.PORT || 8787);
+  if (Number.isInteger(port) && port >= 1 && port <= 65_533) return port;
+  throw new CommandError('PORT must be a whole number from 1 to 65533: the stack uses it and the next two.');
+}
+
+function generatedSecrets(env: Environment): Environment {
+  const file = join(dataDir(env), 'secrets.env');
+  if (!existsSync(file)) {
+    writeFileSync(`${file}.new`, `JWT_SECRET=${newSecret()}\nENCRYPTION_KEY=${newSecret()}\n`, { mode: 0o600 });
+    renameSync(`${file}.new`, file);
+  }
+  return parseEnv(readFileSync(file, 'utf8'));
+}
+
+function workerSettings(env: Environment, port: number): Record<string, string> {
+  const given = Object.fromEntries(
+    [...SETTING_NAMES, ...Object.keys(devVars())].flatMap((name) =>
+      env[name] === undefined ? [] : [[name, env[name]]],
+    ),
+  );
+  return {
+    NODE_ENV: 'development',
+    APP_URL: `http://${HOST}:${port}/`,
+    MAIL_FROM: 'Llavero <acceso@llavero.localhost>',
+    ...generatedSecrets(env),
+    ...given,
+    ...(!env.TURSO_DATABASE_URL && { TURSO_DATABASE_URL: `http://${HOST}:${port + 1}` }),
+    ...(!env.RESEND_API_KEY && {
+      RESEND_API_KEY: 're_local_catcher',
+      RESEND_BASE_URL: env.RESEND_BASE_URL || `http://${HOST}:${port + 2}`,
+    }),
+  };
+}
+
+/** A new database is built aside and then moved into place, so that it is never found half made. */
+async function openEmbedded(file: string): Promise<Engine> {
+  if (!existsSync(file)) {
+    const draft = openEngine(':memory:');
+    await migrateDatabase(addressOf(draft));
+    await seedDemo(connect(addressOf(draft)));
+    for (const leftover of ['.new', '-wal', '-shm']) rmSync(file + leftover, { force: true });
+    draft.run('vacuum into ?', [`${file}.new`]);
+    draft.close();
+    renameSync(`${file}.new`, file);
+  }
+  return openEngine(file);
+}
+
+function stopOnSignal(): Stack['onStop'] {
+  const closers: (() => unknown)[] = [];
+  let stopping = false;
+  const stop = async (): Promise<void> => {
+    if (stopping) return;
+    stopping = true;
+    try {
+      for (const close of closers.toReversed()) await close();
+    } finally {
+      process.exit(0);
+    }
+  };
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, stop);
+  // npx starts this through a shell that may die of a signal without passing it on.
+  const parent = process.ppid;
+  if (process.env.npm_command) setInterval(() => process.ppid !== parent && stop(), 250).unref();
+  return (close) => void closers.push(close);
+}
+
+export async function startStack(main: string = OWN_WORKER): Promise<Stack> {
+  if (!existsSync(main)) throw new CommandError(`There is no Worker file at ${main}.`);
+  const env = readEnvironment();
+  const port = basePort(env);
+  createDataDir(env);
+  const settings = workerSettings(env, port);
+  const config = await loadConfig(settings);
+  const onStop = stopOnSignal();
+  const report = [`Pages and API   http://${HOST}:${port}`, `API reference   http://${HOST}:${port}/docs`];
+
+  if (!env.TURSO_DATABASE_URL) {
+    const engine = await openEmbedded(embeddedFile(env));
+    onStop(engine.close);
+    const server = await serve('the database (PORT+1)', port + 1, hranaHandler(engine));
+    onStop(server.close);
+    report.push(`Database        ${server.url} (${embeddedFile(env)})`);
+  }
+  await migrateDatabase(config.database);
+  if (!env.RESEND_API_KEY) {
+    const server = await serve(
+      'the mail catcher (PORT+2)',
+      port + 2,
+      mailCatcher({ file: join(dataDir(env), 'mail.jsonl'), print: console.log }),
+    );
+    onStop(server.close);
+    report.push(`Caught mail     ${server.url}`);
+  }
+  const demoAccounts = env.TURSO_DATABASE_URL ? [] : await demoAccountLines(connect(config.database));
+  if (demoAccounts.length > 0) report.push('', 'Demo accounts:', ...demoAccounts);
+
+  const worker = await startWorker({ name: 'llavero', main, port, folder: join(dataDir(env), 'worker'), settings });
+  onStop(worker.close);
+  // A failed run has already logged its cause from inside the Worker.
+  const fireCron = (): Promise<unknown> =>
+    fetch(`${worker.url}/cdn-cgi/handler/scheduled`).then(
+      (response) => response.text(),
+      () => {},
+    );
+  const cron = setInterval(fireCron, CRON_INTERVAL_MS);
+  onStop(() => clearInterval(cron));
+
+  console.log(
+    ['', 'Llavero is running. Ctrl-C stops it.', '', ...report.map((line) => line && `  ${line}`), ''].join('\n'),
+  );
+  return { port, url: worker.url, settings, onStop };
+}

@@ -1,0 +1,75 @@
+import Database from 'libsql';
+
+export type SqlValue = null | bigint | number | string | Uint8Array;
+
+export interface StatementResult {
+  columns: { name: string; type: string | null }[];
+  rows: SqlValue[][];
+  changes: number;
+  lastRowid: string | null;
+}
+
+/** The real libSQL engine, on one connection. */
+export interface Engine {
+  run: (sql: string, args: SqlValue[] | Record<string, SqlValue>) => StatementResult;
+  runScript: (sql: string) => void;
+  inTransaction: () => boolean;
+  close: () => void;
+}
+
+const CACHED_STATEMENTS = 500;
+
+function toSqlValue(cell: unknown): SqlValue {
+  if (cell instanceof ArrayBuffer) return new Uint8Array(cell);
+  return typeof cell === 'bigint' || typeof cell === 'number' || typeof cell === 'string' || cell instanceof Uint8Array
+    ? cell
+    : null;
+}
+
+function cellsOf(row: unknown): SqlValue[] {
+  return Array.isArray(row) ? row.map(toSqlValue) : [];
+}
+
+export function openEngine(file: string): Engine {
+  const db = new Database(file);
+  // A commit has reached the operating system before it is acknowledged, so it survives the process being killed.
+  db.exec(
+    'pragma busy_timeout = 10000; pragma journal_mode = wal; pragma synchronous = normal; pragma cache_size = -32000',
+  );
+  const effects = db.prepare('select changes(), last_insert_rowid()').raw().safeIntegers();
+  const prepared = new Map<string, { statement: Database.Statement; columns: StatementResult['columns'] }>();
+
+  function prepare(sql: string): { statement: Database.Statement; columns: StatementResult['columns'] } {
+    const statement = db.prepare(sql).safeIntegers();
+    const columns = statement.columns().map(({ name, type }) => ({ name, type: type ?? null }));
+    const entry = { statement: columns.length > 0 ? statement.raw() : statement, columns };
+    if (prepared.size >= CACHED_STATEMENTS || /^\s*(alter|drop)\b/i.test(sql)) prepared.clear();
+    // A pragma takes effect while it is being prepared.
+    if (/^\s*(select|insert|update|delete|begin|commit)\b/i.test(sql)) prepared.set(sql, entry);
+    return entry;
+  }
+
+  return {
+    run(sql, args) {
+      const { statement, columns } = prepared.get(sql) ?? prepare(sql);
+      if (columns.length === 0) {
+        const { changes, lastInsertRowid } = statement.run(args);
+        return { columns, rows: [], changes, lastRowid: String(lastInsertRowid) };
+      }
+      const rows = statement.all(args).map(cellsOf);
+      if (!/^\s*(insert|update|delete)\b/i.test(sql)) return { columns, rows, changes: 0, lastRowid: null };
+      const [changes, lastRowid] = cellsOf(effects.all([])[0]);
+      return { columns, rows, changes: Number(changes), lastRowid: String(lastRowid) };
+    },
+    runScript(sql) {
+      prepared.clear();
+      db.exec(sql);
+    },
+    inTransaction: () => db.inTransaction,
+    close() {
+      // The file stays open until every statement is collected, so its log is folded into it here.
+      db.exec('pragma wal_checkpoint(truncate)');
+      db.close();
+    },
+  };
+}

@@ -1,0 +1,56 @@
+import { createInterface } from 'node:readline/promises';
+import { Writable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import { checkNewPassword } from '../auth/password-policy.ts';
+import { establishSuperadmin } from '../auth/recovery-queries.ts';
+import { passwordPolicy } from '../config.ts';
+import { ApiError } from '../http/errors.ts';
+import { isEmail, normalizeEmail } from '../http/fields.ts';
+import { withDatabase } from './database.ts';
+import { CommandError, readEnvironment } from './environment.ts';
+import { createHasher } from './hash.ts';
+
+async function askHidden(prompt: string): Promise<string> {
+  const silence = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const terminal = createInterface({ input: process.stdin, output: silence, terminal: true });
+  process.stderr.write(prompt);
+  try {
+    return await terminal.question('');
+  } catch {
+    throw new CommandError('Cancelled. Nothing was changed.');
+  } finally {
+    terminal.close();
+    process.stderr.write('\n');
+  }
+}
+
+async function readPassword(): Promise<string> {
+  if (!process.stdin.isTTY) {
+    const piped = new TextDecoder().decode(await buffer(process.stdin)).replace(/\r?\n$/, '');
+    if (/[\r\n\uFFFD]/.test(piped))
+      throw new CommandError('Standard input must hold the password alone, on one line, in UTF-8.');
+    return piped;
+  }
+  const password = await askHidden('Password: ');
+  if (password !== (await askHidden('Again: ')))
+    throw new CommandError('The two passwords differ. Nothing was changed.');
+  return password;
+}
+
+export async function superadmin(typedEmail: string): Promise<void> {
+  const email = normalizeEmail(typedEmail);
+  if (!isEmail(email)) throw new CommandError(`"${typedEmail}" is not an email address.`);
+  const policy = passwordPolicy(readEnvironment());
+  const password = await readPassword();
+  await checkNewPassword(policy, 'password', password, email);
+  const hash = createHasher()(password);
+  await withDatabase('write', (db) => establishSuperadmin({ db, now: Date.now(), ip: null }, email, hash)).catch(
+    (error: unknown) => {
+      if (!(error instanceof ApiError)) throw error;
+      throw new CommandError(`${email} belongs to a company, which a superadmin cannot. Use another address.`);
+    },
+  );
+  console.log(
+    `${email} is an active superadmin with this password. Any earlier logins, lockout and second factor are gone.`,
+  );
+}

@@ -1,0 +1,64 @@
+import { readHashFormat } from '../../crypto/hash-format.ts';
+import { isEmail, isStorable, isUuid, normalizeEmail } from '../../http/fields.ts';
+import type { CompanyRole, Theme } from '../../http/vocabulary.ts';
+import type { Cells } from './csv-table.ts';
+import { quote } from './dataset.ts';
+import { isGarbled } from './decode.ts';
+import { type Column, readRole, readStatus, readTheme } from './spellings.ts';
+
+export interface Row {
+  email?: string;
+  nombre?: string;
+  id?: string;
+  password_hash?: string;
+  estado?: boolean;
+  tema?: Theme;
+  empresa?: string;
+  empresa_id?: string;
+  nombre_comercial?: string;
+  rol?: CompanyRole;
+}
+
+/** Reads one row's values. A faulty one is reported and left out, so that the others are still checked. */
+export function readRow(cells: Cells, fault: (message: string) => void): Row {
+  function read<T>(column: Column, parse: (value: string) => T | undefined, expected: string): T | undefined {
+    const cell = cells[column];
+    const value = cell === undefined ? undefined : parse(cell);
+    if (cell !== undefined && value === undefined) fault(`${column} ${quote(cell)} is not ${expected}`);
+    return value;
+  }
+  const uuid = (column: Column): string | undefined =>
+    read(column, (id) => (isUuid(id) ? id.toLowerCase() : undefined), 'a UUID');
+  const text = (column: Column): string | undefined => {
+    const isSound = (value: string): boolean =>
+      value.length <= 255 && isStorable(value) && !isGarbled(value) && !/[\r\n].*@/s.test(value);
+    return read(
+      column,
+      (value) => (isSound(value) ? value : undefined),
+      'sound text: at most 255 characters, with no garbled accent, control character or swallowed row',
+    );
+  };
+  const address = (cell: string): string | undefined => {
+    const email = normalizeEmail(cell);
+    return isEmail(email) && !isGarbled(cell) ? email : undefined;
+  };
+
+  if (!cells.email) fault('email is empty');
+  const rol = read('rol', readRole, 'admin or user');
+  if (rol === 'superadmin') fault('a CSV file cannot make a superadmin; use the superadmin command');
+  const format = cells.password_hash ? readHashFormat(cells.password_hash) : undefined;
+  if (format?.kind === 'unusable') fault(`password_hash cannot be used: ${format.reason}`);
+
+  return {
+    email: read('email', address, 'an email address'),
+    nombre: text('nombre'),
+    id: uuid('id'),
+    password_hash: cells.password_hash,
+    estado: read('estado', readStatus, 'yes or no (true, false, sí, no, 1, 0, activo, inactivo)'),
+    tema: read('tema', readTheme, 'light or dark'),
+    empresa: text('empresa'),
+    empresa_id: uuid('empresa_id'),
+    nombre_comercial: text('nombre_comercial'),
+    rol: rol === 'superadmin' ? undefined : rol,
+  };
+}

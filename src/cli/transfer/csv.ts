@@ -1,0 +1,101 @@
+// Gathers a CSV file's rows, one per membership, into accounts and companies.
+import { createHash } from 'node:crypto';
+import { stamps } from '../../db/sql.ts';
+import { nameFromEmail } from '../../http/fields.ts';
+import { type Row, readRow } from './csv-row.ts';
+import { readTable } from './csv-table.ts';
+import { type Dataset, emptyDataset, type Findings, type Located, nameKey, quote } from './dataset.ts';
+
+type Entry = Row & Located;
+
+/** Derived from the name, so that importing again finds the company even after it is renamed. */
+function companyIdFor(name: string): string {
+  const hex = createHash('sha256')
+    .update(`llavero/empresa/${nameKey(name)}`)
+    .digest('hex');
+  return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-8$3-8$4-$5');
+}
+
+/** Merges the rows that describe one thing. An empty cell says nothing; two different values are a fault. */
+function merger(
+  findings: Findings,
+  fields: (keyof Row)[],
+): { merged: Map<string, Entry>; add: (key: string, entry: Entry, name: string) => void } {
+  const merged = new Map<string, Entry>();
+  const comparable = (field: keyof Row, value: string | boolean): string =>
+    field === 'password_hash' ? String(value) : nameKey(String(value));
+  const add = (key: string, entry: Entry, name: string): void => {
+    const known = merged.get(key) ?? { at: entry.at };
+    merged.set(key, known);
+    for (const field of fields) {
+      const [earlier, value] = [known[field], entry[field]];
+      if (value === undefined) continue;
+      if (earlier === undefined) Object.assign(known, { [field]: value });
+      else if (comparable(field, earlier) !== comparable(field, value)) {
+        findings.faults.push(
+          `${entry.at}: ${field} contradicts an earlier row for ${name}, which first appears in ${known.at}`,
+        );
+      }
+    }
+  };
+  return { merged, add };
+}
+
+/** Gives each row's company an id: its own, that of the one company of that name in the file, or a derived one. */
+function companyResolver(entries: Entry[], findings: Findings): (entry: Entry) => string | undefined {
+  const idsByName = new Map<string, Set<string>>();
+  for (const { empresa, empresa_id } of entries) {
+    if (empresa && empresa_id)
+      idsByName.set(nameKey(empresa), (idsByName.get(nameKey(empresa)) ?? new Set<string>()).add(empresa_id));
+  }
+  return ({ empresa, empresa_id, at }) => {
+    if (empresa_id || !empresa) return empresa_id;
+    const [id, another] = idsByName.get(nameKey(empresa)) ?? [];
+    if (another)
+      findings.faults.push(`${at}: several companies are named ${quote(empresa)}; give this row its empresa_id`);
+    return id ?? companyIdFor(empresa);
+  };
+}
+
+export function readCsv(text: string, findings: Findings): Dataset {
+  const entries: Entry[] = [];
+  readTable(text, findings, (cells, at) => {
+    entries.push({ ...readRow(cells, (message) => findings.faults.push(`${at}: ${message}`)), at });
+    if (!cells.empresa && !cells.empresa_id && (cells.rol || cells.nombre_comercial)) {
+      findings.warnings.push(`${at}: names no company, so its rol and nombre_comercial are ignored`);
+    }
+  });
+  if (entries.length === 0 && findings.faults.length === 0) findings.faults.push('The file has a header but no rows.');
+
+  const accounts = merger(findings, ['nombre', 'id', 'password_hash', 'estado', 'tema']);
+  const companies = merger(findings, ['empresa', 'empresa_id', 'nombre_comercial']);
+  const memberships = merger(findings, ['rol']);
+  const companyOf = companyResolver(entries, findings);
+  for (const entry of entries) {
+    const empresaId = companyOf(entry);
+    if (entry.email) accounts.add(entry.email, entry, entry.email);
+    if (empresaId) companies.add(empresaId, entry, 'this company');
+    if (entry.email && empresaId)
+      memberships.add(`${entry.email} ${empresaId}`, entry, `${entry.email} in this company`);
+  }
+
+  const times = stamps({ now: Date.now() });
+  const dataset = emptyDataset();
+  const idByEmail = new Map<string, string>();
+  for (const [
+    email,
+    { id: givenId, nombre = nameFromEmail(email), password_hash, estado, tema, at },
+  ] of accounts.merged) {
+    const id = givenId ?? crypto.randomUUID();
+    idByEmail.set(email, id);
+    dataset.usuarios.push({ id, idIsGenerated: !givenId, email, nombre, password_hash, estado, tema, at, ...times });
+  }
+  for (const [id, { empresa = '', empresa_id, nombre_comercial, at }] of companies.merged) {
+    dataset.empresas.push({ id, idIsGenerated: !empresa_id, nombre: empresa, nombre_comercial, at, ...times });
+  }
+  for (const [key, { rol = 'user', at }] of memberships.merged) {
+    const [email = '', empresa_id = ''] = key.split(' ');
+    dataset.usuario_empresas.push({ usuario_id: idByEmail.get(email) ?? '', empresa_id, rol, at, ...times });
+  }
+  return dataset;
+}

@@ -1,0 +1,43 @@
+import type { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../db/schema.ts';
+
+/** Where a record stands in its file, such as `row 7` or `usuarios[3]`. */
+export interface Located {
+  at: string;
+}
+
+export type Account = typeof usuarios.$inferInsert & Located & { idIsGenerated?: boolean };
+export type Company = typeof empresas.$inferInsert & Located & { idIsGenerated?: boolean };
+export type Membership = typeof usuarioEmpresas.$inferInsert & Located;
+
+/** What a file holds, whatever its format. */
+export interface Dataset {
+  usuarios: Account[];
+  empresas: Company[];
+  usuario_empresas: Membership[];
+  invitaciones: (typeof invitaciones.$inferInsert & Located)[];
+  auditoria: (typeof auditoria.$inferInsert & Located)[];
+}
+
+/** Any fault stops the import before it writes; a warning does not. */
+export interface Findings {
+  faults: string[];
+  warnings: string[];
+}
+
+export function emptyDataset(): Dataset {
+  return { usuarios: [], empresas: [], usuario_empresas: [], invitaciones: [], auditoria: [] };
+}
+
+/** Names are the same whatever their case and spacing. Accents do count: Peña is not Pena. */
+export function nameKey(name: string): string {
+  return name.toLowerCase().replace(/\s+/g, ' ');
+}
+
+/** A value as shown in a message. Shifted columns can put a hash anywhere, so whatever might be one is hidden. */
+export function quote(value: string): string {
+  return /\$|[\w+/.]{40}/.test(value) ? '(a value that may be a hash)' : JSON.stringify(value.slice(0, 80));
+}
+
+export function* chunks<T>(rows: T[], size: number = 1000): Generator<T[]> {
+  for (let start = 0; start < rows.length; start += size) yield rows.slice(start, start + size);
+}

@@ -1,0 +1,140 @@
+// Compares a file with the database, leaving only what is new.
+import { sql } from 'drizzle-orm';
+import type { Db } from '../../db/connection.ts';
+import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../db/schema.ts';
+import { type Account, type Company, type Dataset, type Findings, type Membership, nameKey, quote } from './dataset.ts';
+import { lookUp, readAll } from './queries.ts';
+
+interface Matched<T> {
+  fresh: T[];
+  /** From the file's id to the database's, for those already there. */
+  storedIds: Map<string, string>;
+}
+
+interface MatchedAccounts extends Matched<Account> {
+  /** By the file's id: why an account cannot be given memberships. */
+  barred: Map<string, { severity: keyof Findings; reason: string }>;
+}
+
+async function matchAccounts(db: Db, accounts: Account[], findings: Findings): Promise<MatchedAccounts> {
+  const { id, email, superadmin, email_verificado } = usuarios;
+  const stored = await lookUp(
+    accounts.map((account) => [account.id, account.email]),
+    (keys) =>
+      db
+        .select({ id, email, superadmin, email_verificado })
+        .from(usuarios)
+        .where(sql`id in (select value ->> 0 from ${keys}) or email in (select value ->> 1 from ${keys})`),
+  );
+  const byEmail = new Map(stored.map((row) => [row.email, row]));
+  const byId = new Map(stored.map((row) => [row.id, row]));
+  const matched: MatchedAccounts = { fresh: [], storedIds: new Map(), barred: new Map() };
+
+  for (const account of accounts) {
+    const existing = byEmail.get(account.email);
+    const idHolder = byId.get(account.id);
+    if (idHolder && idHolder !== existing)
+      findings.faults.push(`${account.at}: the id of ${account.email} belongs to ${idHolder.email} in the database`);
+    if (!existing) {
+      matched.fresh.push(account);
+      continue;
+    }
+    matched.storedIds.set(account.id, existing.id);
+    if (!idHolder && !account.idIsGenerated)
+      findings.warnings.push(`${account.at}: ${account.email} already exists and keeps its id, ${existing.id}`);
+    if (existing.superadmin) {
+      matched.barred.set(account.id, {
+        severity: 'faults',
+        reason: `${account.email} is a superadmin, who cannot belong to a company`,
+      });
+    } else if (!existing.email_verificado && !idHolder) {
+      const reason = `membership skipped: a company's admin chose the password of ${account.email}, and would gain this company too; invite the address instead`;
+      matched.barred.set(account.id, { severity: 'warnings', reason });
+    }
+  }
+  return matched;
+}
+
+async function matchCompanies(db: Db, companies: Company[], findings: Findings): Promise<Matched<Company>> {
+  const stored: { id: string; nombre: string }[] = [];
+  for await (const page of readAll(db, empresas, ['id'])) stored.push(...page);
+  const byId = new Map(stored.map((row) => [row.id, row]));
+  const byName = Map.groupBy(stored, (row) => nameKey(row.nombre));
+  const matched: Matched<Company> = { fresh: [], storedIds: new Map() };
+
+  for (const company of companies) {
+    const { id, nombre, at, idIsGenerated } = company;
+    const sameId = byId.get(id);
+    const [namesake, another] = (idIsGenerated && !sameId && byName.get(nameKey(nombre))) || [];
+    if (another)
+      findings.faults.push(`${at}: several companies in the database are named ${quote(nombre)}; give its empresa_id`);
+    else if (namesake)
+      findings.warnings.push(`${at}: ${quote(nombre)} is taken to be the existing company ${namesake.id}`);
+    else if (!sameId && !nombre)
+      findings.faults.push(`${at}: empresa_id ${id} is not in the database, and the file gives it no name`);
+    else if (sameId && nombre && nameKey(sameId.nombre) !== nameKey(nombre))
+      findings.warnings.push(`${at}: ${quote(nombre)} is named ${quote(sameId.nombre)} in the database, and stays so`);
+
+    const existing = sameId ?? namesake;
+    if (existing) matched.storedIds.set(id, existing.id);
+    else matched.fresh.push(company);
+  }
+  return matched;
+}
+
+async function freshMemberships(
+  db: Db,
+  memberships: Membership[],
+  accounts: MatchedAccounts,
+  companies: Matched<Company>,
+  findings: Findings,
+): Promise<Membership[]> {
+  const keyOf = (row: Membership): [string, string] => [
+    accounts.storedIds.get(row.usuario_id) ?? row.usuario_id,
+    companies.storedIds.get(row.empresa_id) ?? row.empresa_id,
+  ];
+  const { usuario_id, empresa_id } = usuarioEmpresas;
+  const stored = await lookUp(memberships.filter((row) => accounts.storedIds.has(row.usuario_id)).map(keyOf), (keys) =>
+    db
+      .select({ usuario_id, empresa_id })
+      .from(usuarioEmpresas)
+      .where(sql`(usuario_id, empresa_id) in (select value ->> 0, value ->> 1 from ${keys})`),
+  );
+  const taken = new Set(stored.map((row) => row.usuario_id + row.empresa_id));
+  return memberships.flatMap((row) => {
+    const [usuario_id, empresa_id] = keyOf(row);
+    if (taken.has(usuario_id + empresa_id)) return [];
+    const barred = accounts.barred.get(row.usuario_id);
+    if (barred) findings[barred.severity].push(`${row.at}: ${barred.reason}`);
+    return barred ? [] : [Object.assign(row, { usuario_id, empresa_id })];
+  });
+}
+
+async function freshById<T extends { id: string }>(
+  db: Db,
+  table: typeof auditoria | typeof invitaciones,
+  records: T[],
+): Promise<T[]> {
+  const stored = await lookUp(
+    records.map(({ id }) => id),
+    (keys) => db.select({ id: table.id }).from(table).where(sql`id in (select value from ${keys})`),
+  );
+  const taken = new Set(stored.map(({ id }) => id));
+  return records.filter(({ id }) => !taken.has(id));
+}
+
+export async function reconcile(db: Db, dataset: Dataset, findings: Findings): Promise<Dataset> {
+  const accounts = await matchAccounts(db, dataset.usuarios, findings);
+  const companies = await matchCompanies(db, dataset.empresas, findings);
+  const invitations = await freshById(db, invitaciones, dataset.invitaciones);
+  return {
+    usuarios: accounts.fresh,
+    empresas: companies.fresh,
+    usuario_empresas: await freshMemberships(db, dataset.usuario_empresas, accounts, companies, findings),
+    invitaciones: invitations.map((row) => ({
+      ...row,
+      invitador_id: accounts.storedIds.get(row.invitador_id) ?? row.invitador_id,
+    })),
+    auditoria: await freshById(db, auditoria, dataset.auditoria),
+  };
+}
