@@ -2,6 +2,8 @@ import Database from 'libsql';
 
 export type SqlValue = null | bigint | number | string | Uint8Array;
 
+type Arguments = SqlValue[] | Record<string, SqlValue>;
+
 export interface StatementResult {
   columns: { name: string; type: string | null }[];
   rows: SqlValue[][];
@@ -11,13 +13,14 @@ export interface StatementResult {
 
 /** The real libSQL engine, on one connection. */
 export interface Engine {
-  run: (sql: string, args: SqlValue[] | Record<string, SqlValue>) => StatementResult;
+  run: (sql: string, args: Arguments) => StatementResult;
   runScript: (sql: string) => void;
   inTransaction: () => boolean;
   close: () => void;
 }
 
 const CACHED_STATEMENTS = 500;
+const WRITES = /^\s*(insert|update|delete)\b/i;
 
 function toSqlValue(cell: unknown): SqlValue {
   if (cell instanceof ArrayBuffer) return new Uint8Array(cell);
@@ -45,27 +48,41 @@ export function openEngine(file: string): Engine {
     const entry = { statement: columns.length > 0 ? statement.raw() : statement, columns };
     if (prepared.size >= CACHED_STATEMENTS || /^\s*(alter|drop)\b/i.test(sql)) prepared.clear();
     // A pragma takes effect while it is being prepared.
-    if (/^\s*(select|insert|update|delete|begin|commit)\b/i.test(sql)) prepared.set(sql, entry);
+    if (/^\s*(select|insert|update|delete|commit)\b/i.test(sql)) prepared.set(sql, entry);
     return entry;
   }
 
+  function step(sql: string, args: Arguments): StatementResult {
+    const { statement, columns } = prepared.get(sql) ?? prepare(sql);
+    if (columns.length === 0) {
+      const { changes, lastInsertRowid } = statement.run(args);
+      return { columns, rows: [], changes, lastRowid: String(lastInsertRowid) };
+    }
+    const rows = statement.all(args).map(cellsOf);
+    // `all` leaves an EXPLAIN running, which would block every later commit; `get` resets it.
+    if (/^\s*explain\b/i.test(sql)) statement.get(args);
+    if (!WRITES.test(sql)) return { columns, rows, changes: 0, lastRowid: null };
+    const [changes, lastRowid] = cellsOf(effects.all([])[0]);
+    return { columns, rows, changes: Number(changes), lastRowid: String(lastRowid) };
+  }
+
   return {
+    // A command may hold the file's write lock. The binding cannot reset a statement that timed out on it, and that
+    // too blocks later commits, so the lock is always taken first, by `exec`.
     run(sql, args) {
-      const { statement, columns } = prepared.get(sql) ?? prepare(sql);
-      if (columns.length === 0) {
-        const { changes, lastInsertRowid } = statement.run(args);
-        return { columns, rows: [], changes, lastRowid: String(lastInsertRowid) };
+      if (!db.open) throw new Error('the database is closed');
+      if (/^\s*begin\b/i.test(sql)) {
+        db.exec('begin immediate');
+        return { columns: [], rows: [], changes: 0, lastRowid: null };
       }
-      const rows = statement.all(args).map(cellsOf);
-      if (!/^\s*(insert|update|delete)\b/i.test(sql)) return { columns, rows, changes: 0, lastRowid: null };
-      const [changes, lastRowid] = cellsOf(effects.all([])[0]);
-      return { columns, rows, changes: Number(changes), lastRowid: String(lastRowid) };
+      return WRITES.test(sql) && !db.inTransaction ? db.transaction(step).immediate(sql, args) : step(sql, args);
     },
     runScript(sql) {
       prepared.clear();
       db.exec(sql);
     },
-    inTransaction: () => db.inTransaction,
+    // The native binding aborts the process if it is used after closing.
+    inTransaction: () => db.open && db.inTransaction,
     close() {
       // The file stays open until every statement is collected, so its log is folded into it here.
       db.exec('pragma wal_checkpoint(truncate)');

@@ -15,7 +15,9 @@ export function checkConsistency(dataset: Dataset, { faults }: Findings): void {
   const accounts = unique(dataset.usuarios, 'id', ({ id }) => id);
   const companies = unique(dataset.empresas, 'id', ({ id }) => id);
   unique(dataset.usuarios, 'email', ({ email }) => email);
-  unique(dataset.usuario_empresas, 'user and company', (row) => row.usuario_id + row.empresa_id);
+  // Two accounts under one id would each be blamed again for the other's memberships.
+  if (accounts.size === dataset.usuarios.length)
+    unique(dataset.usuario_empresas, 'user and company', (row) => row.usuario_id + row.empresa_id);
   unique(dataset.invitaciones, 'address and company', (row) => row.email + row.empresa_id);
   unique(dataset.auditoria, 'id', ({ id }) => id);
 

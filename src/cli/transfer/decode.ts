@@ -42,12 +42,12 @@ export function decodeFile(bytes: Buffer, findings: Findings, chosen?: string): 
   const fix =
     'Save the file as "CSV UTF-8", or name its encoding with --encoding (such as windows-1252, macintosh or cp850).';
 
-  if (encoding !== 'utf-8' || !isUtf8(bytes)) refuseMatch(text, /\uFFFD/, `has bytes that are not ${encoding}. ${fix}`);
   if (!chosen && encoding === 'windows-1252') {
     refuseMatch(text, MISREAD_UTF8, `is UTF-8, but other lines are not. ${fix}`);
     refuseMatch(text, MISREAD_CODE_PAGE, `is not UTF-8, and makes no sense as Windows-1252. ${fix}`);
     findings.warnings.push('The file is not UTF-8, so it was read as Windows-1252. If that is wrong, use --encoding.');
   }
+  if (encoding !== 'utf-8' || !isUtf8(bytes)) refuseMatch(text, /\uFFFD/, `has bytes that are not ${encoding}. ${fix}`);
   return text;
 }
 

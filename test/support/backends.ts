@@ -1,0 +1,85 @@
+// Runs in Node. Gives each test its own libSQL database and mail catcher, each behind a proxy that can misbehave.
+import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { addressOf, migrateDatabase } from '../../src/cli/database.ts';
+import { seedDemo } from '../../src/cli/stack/demo.ts';
+import { openEngine } from '../../src/cli/stack/engine.ts';
+import { hranaHandler } from '../../src/cli/stack/hrana.ts';
+import { mailCatcher } from '../../src/cli/stack/mail-catcher.ts';
+import { serve } from '../../src/cli/stack/serve.ts';
+import { connect } from '../../src/db/connection.ts';
+
+const HANG_MS = 15_000;
+
+/** A fault is { refuse } or { skip?, times?, delayMs?, hang?, commit?, status?, body?, headers? }. */
+async function faultyProxy(upstream) {
+  let fault = {};
+  const seen = [];
+  const handler = async (request) => {
+    if (request.method === 'GET') return upstream(request);
+    seen.push({ body: await request.clone().text(), key: request.headers.get('Idempotency-Key') });
+    if (fault.skip-- > 0 || fault.times-- <= 0) return upstream(request);
+    const { delayMs, hang, commit, status, body, headers } = fault;
+    if (delayMs || hang) await sleep(hang ? HANG_MS : delayMs, null, { ref: false });
+    if (commit) await upstream(request);
+    return status || hang ? new Response(body ?? 'fault', { status: status ?? 504, headers }) : upstream(request);
+  };
+  let server = await serve('a proxy', 0, handler);
+  const { url } = server;
+  async function setFault(next) {
+    fault = next;
+    if (next.refuse) {
+      await server?.close();
+      server = undefined;
+    } else server ??= await serve('a proxy', Number(new URL(url).port), handler);
+  }
+  return { url, seen, setFault, close: () => setFault({ refuse: true }) };
+}
+
+async function openBackend(template, file) {
+  copyFileSync(template, file);
+  const engine = openEngine(file);
+  const proxies = { db: await faultyProxy(hranaHandler(engine)), mail: await faultyProxy(mailCatcher()) };
+  return {
+    urls: () => ({ db: proxies.db.url, mail: proxies.mail.url }),
+    fault: (target, fault) => proxies[target].setFault(fault),
+    seen: (target) => proxies[target].seen.splice(0),
+    sql(text, args = []) {
+      const { columns, rows } = engine.run(text, args);
+      return rows.map((row) =>
+        Object.fromEntries(row.map((cell, i) => [columns[i].name, typeof cell === 'bigint' ? Number(cell) : cell])),
+      );
+    },
+    async close() {
+      await Promise.all([proxies.db.close(), proxies.mail.close()]);
+      engine.close();
+    },
+  };
+}
+
+export default async function setup(project) {
+  const folder = mkdtempSync(join(tmpdir(), 'llavero-'));
+  const template = join(folder, 'template.db');
+  const engine = openEngine(template);
+  await migrateDatabase(addressOf(engine));
+  await seedDemo(connect(addressOf(engine)));
+  engine.close();
+
+  const backends = new Map();
+  const control = await serve('test control', 0, async (request) => {
+    const { id, method, args } = await request.json();
+    if (!backends.has(id)) backends.set(id, await openBackend(template, join(folder, `${id}.db`)));
+    try {
+      return Response.json({ result: await backends.get(id)[method](...args) });
+    } catch (error) {
+      return Response.json({ error: error.message });
+    }
+  });
+  project.provide('controlUrl', control.url);
+  return async () => {
+    await control.close();
+    rmSync(folder, { recursive: true, force: true });
+  };
+}

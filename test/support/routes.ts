@@ -1,0 +1,156 @@
+// One row for every route that the app mounts: who may call it, its budget of round trips, and a valid call.
+import { decodeJwt } from 'jose';
+import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT } from './demo.ts';
+import { totp } from './world.ts';
+
+export const CALLERS = {
+  anonymous: () => ({}),
+  unscoped: async (w) => ({ ...ANA, token: await w.token(ANA) }),
+  user: async (w) => ({ ...ANA, token: await w.token(ANA, ALPHA) }),
+  admin: async (w) => ({ ...ADMIN, token: await w.token(ADMIN) }),
+  otherAdmin: async (w) => ({ ...BETA_ADMIN, token: await w.token(BETA_ADMIN) }),
+  superadmin: async (w) => ({ ...ROOT, token: await w.token(ROOT) }),
+};
+
+// Statuses, in the order of CALLERS.
+const OK = 'ok';
+const PUBLIC = [OK, OK, OK, OK, OK, OK];
+const SIGNED_IN = [401, OK, OK, OK, OK, OK];
+const MEMBERS = [401, 403, OK, OK, OK, 403];
+const ADMINS = [401, 403, 403, OK, OK, 403];
+const ALPHA_ADMIN = [401, 403, 403, OK, 404, 403];
+const SUPERADMIN = [401, 403, 403, 403, 403, OK];
+
+const newAddress = () => `${crypto.randomUUID()}@x.com`;
+const newAccount = () => ({ email: newAddress(), nombre: 'Nueva', password: 'clave-inicial', rol: 'user' });
+
+/** Someone in Alpha alone, with ADMIN's password. Made in SQL, which spares a hash. */
+async function alphaMember(w) {
+  const member = { id: crypto.randomUUID(), email: newAddress(), password: ADMIN.password };
+  await w.sql(
+    "insert into usuarios (id, email, nombre, password_hash, created_at, updated_at) select ?, ?, 'Miembro', password_hash, created_at, updated_at from usuarios where email = ?",
+    [member.id, member.email, ADMIN.email],
+  );
+  await w.sql("insert into usuario_empresas values (?, ?, 'user', 1, '2026', '2026')", [member.id, ALPHA]);
+  return member;
+}
+
+const member = (body) => async (w) => ({ params: [(await alphaMember(w)).id], body });
+const membership = (body) => async (w) => ({ params: [ALPHA, (await alphaMember(w)).id], body });
+const invitation = async (w) => ({
+  body: { token: await w.invite(await w.token(ADMIN), newAddress()), password: 'clave-propia' },
+});
+const bothFactors = async (w, me) => ({
+  body: me.token && { password: me.password, codigo: totp((await w.enrol(me, me.token)).secreto) },
+});
+
+export const ROUTES = {
+  'GET /': [PUBLIC, 0],
+  'GET /docs': [PUBLIC, 0],
+  'GET /assets/app.js': [PUBLIC, 0],
+  'GET /assets/docs.js': [PUBLIC, 0],
+  'GET /assets/style.css': [PUBLIC, 0],
+  'GET /assets/icon.svg': [PUBLIC, 0],
+  'GET /openapi.json': [PUBLIC, 0],
+  'GET /.well-known/jwks.json': [PUBLIC, 0],
+  'GET /api/version': [PUBLIC, 0],
+  'GET /health': [PUBLIC, 1],
+  'POST /api/auth/login': [PUBLIC, 2, () => ({ body: ANA })],
+  'POST /api/auth/solicitar-reset': [PUBLIC, 1, async (w) => ({ body: await alphaMember(w) })],
+  'POST /api/auth/reset-password': [
+    PUBLIC,
+    2,
+    async (w) => ({ body: { token: await w.resetToken(await alphaMember(w)), nuevaPassword: 'otra-clave' } }),
+  ],
+  'POST /api/auth/invitacion': [PUBLIC, 1, invitation],
+  'POST /api/auth/aceptar-invitacion': [PUBLIC, 2, invitation],
+  'POST /api/auth/2fa/verificar': [
+    PUBLIC,
+    2,
+    async (w) => {
+      const someone = await alphaMember(w);
+      const { codes } = await w.enrol(someone, await w.token(someone));
+      return { body: { desafio: (await w.login(someone)).datos.desafio, codigo: codes[0] } };
+    },
+  ],
+
+  'GET /api/auth/me': [SIGNED_IN, 1],
+  'GET /api/auth/verificar': [SIGNED_IN, 1],
+  'POST /api/auth/seleccionar-empresa': [[401, OK, OK, OK, 400, 400], 1, () => ({ body: { empresa_id: ALPHA } })],
+  'PUT /api/auth/tema': [SIGNED_IN, 1, () => ({ body: { tema: 'dark' } })],
+  'POST /api/auth/cambiar-password': [
+    SIGNED_IN,
+    2,
+    (_w, me) => ({ body: { passwordActual: me.password, passwordNueva: me.password } }),
+  ],
+  'POST /api/auth/logout': [SIGNED_IN, 1],
+  'GET /api/auth/sesiones': [SIGNED_IN, 2],
+  'DELETE /api/auth/sesiones': [SIGNED_IN, 1],
+  'DELETE /api/auth/sesiones/:id': [
+    [401, 404, 404, OK, 404, 404],
+    2,
+    async (w) => ({ params: [decodeJwt(await w.token(ADMIN)).sid] }),
+  ],
+  'POST /api/auth/2fa/configurar': [SIGNED_IN, 2, (_w, me) => ({ body: me })],
+  'POST /api/auth/2fa/activar': [
+    SIGNED_IN,
+    2,
+    async (w, me) => ({
+      body: me.token && { codigo: totp((await w.ok('POST /api/auth/2fa/configurar', me.token, me)).secreto) },
+    }),
+  ],
+  'POST /api/auth/2fa/codigos': [SIGNED_IN, 2, bothFactors],
+  'POST /api/auth/2fa/desactivar': [SIGNED_IN, 2, bothFactors],
+
+  'GET /api/empresa': [MEMBERS, 2],
+  'PUT /api/empresa': [ADMINS, 2, () => ({ body: { nif: 'B1' } })],
+  'GET /api/usuarios': [ADMINS, 2, () => ({ query: '?q=ana' })],
+  'POST /api/usuarios': [ADMINS, 2, () => ({ body: newAccount() })],
+  'PUT /api/usuarios/:id': [ALPHA_ADMIN, 2, member({ rol: 'user', nombre: 'Otro' })],
+  'DELETE /api/usuarios/:id': [ALPHA_ADMIN, 2, member()],
+  'GET /api/invitaciones': [ADMINS, 2],
+  'POST /api/invitaciones': [ADMINS, 2, () => ({ body: newAccount() })],
+  'DELETE /api/invitaciones/:id': [
+    ALPHA_ADMIN,
+    2,
+    async (w) => ({ params: [(await w.ok('POST /api/invitaciones', await w.token(ADMIN), newAccount())).id] }),
+  ],
+  'GET /api/auditoria': [ADMINS, 2, () => ({ query: `?accion=login&usuario_id=${ALPHA}` })],
+
+  'POST /api/auth/reset-admin': [SUPERADMIN, 2],
+  'GET /api/adminapp/empresas': [SUPERADMIN, 2],
+  'POST /api/adminapp/empresas': [SUPERADMIN, 2, () => ({ body: { nombre: 'Gamma SL' } })],
+  'GET /api/adminapp/empresas/:id': [SUPERADMIN, 2, () => ({ params: [ALPHA] })],
+  'PUT /api/adminapp/empresas/:id': [SUPERADMIN, 2, () => ({ params: [ALPHA], body: { nif: 'B2' } })],
+  'DELETE /api/adminapp/empresas/:id': [SUPERADMIN, 2, () => ({ params: [BETA] })],
+  'GET /api/adminapp/empresas/:id/usuarios': [SUPERADMIN, 2, () => ({ params: [ALPHA] })],
+  'PUT /api/adminapp/empresas/:id/usuarios/:usuario_id': [SUPERADMIN, 2, membership({ rol: 'admin' })],
+  'DELETE /api/adminapp/empresas/:id/usuarios/:usuario_id': [SUPERADMIN, 2, membership()],
+  'GET /api/adminapp/usuarios': [SUPERADMIN, 2],
+  'POST /api/adminapp/usuarios': [SUPERADMIN, 2, () => ({ body: newAccount() })],
+  'GET /api/adminapp/usuarios/:id': [SUPERADMIN, 2, member()],
+  'PUT /api/adminapp/usuarios/:id': [SUPERADMIN, 2, member({ nombre: 'Otro' })],
+  'DELETE /api/adminapp/usuarios/:id': [SUPERADMIN, 2, member()],
+  'DELETE /api/adminapp/usuarios/:id/sesiones': [SUPERADMIN, 2, member()],
+  'DELETE /api/adminapp/usuarios/:id/2fa': [SUPERADMIN, 2, member()],
+  'GET /api/adminapp/auditoria': [SUPERADMIN, 2],
+  'GET /api/adminapp/correos': [SUPERADMIN, 2],
+};
+
+/** Makes a route's valid call as one caller. Gives the answer, its round trips, and how many rows it changed. */
+export async function attempt(w, route, me) {
+  const { params = [], query = '', body } = (await ROUTES[route][2]?.(w, me)) ?? {};
+  const counters = async () =>
+    (await w.sql('select total_changes() as rows, (select count(*) from auditoria) as events'))[0];
+  await w.settle();
+  await w.seen('db');
+  const before = await counters();
+  const answer = await w.call(route.replace(/:\w+/g, () => params.shift()) + query, { token: me.token, body });
+  await w.settle();
+  const [requests, after] = [await w.seen('db'), await counters()];
+  // Sending mail, which follows the answer, starts by claiming its row.
+  const sending = requests.findIndex(({ body }) => body.includes('update \\"correos\\"'));
+  const outcome = { rows: after.rows - before.rows, events: after.events - before.events };
+  await w.sql('update usuarios set totp_activo = 0 where email = ?', [me.email ?? '']);
+  return { ...answer, ...outcome, requests, trips: sending < 0 ? requests.length : sending };
+}

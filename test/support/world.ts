@@ -1,0 +1,197 @@
+// Runs inside workerd. A world is the real Worker with a database and a mail catcher of its own.
+import { createExecutionContext, waitOnExecutionContext } from 'cloudflare:test';
+import { Validator } from '@cfworker/json-schema';
+import { decodeJwt, SignJWT } from 'jose';
+import { TOTP } from 'otpauth';
+import { expect, inject, onTestFinished, vi } from 'vitest';
+import worker from '../../src/index.ts';
+import { linkIn } from './demo.ts';
+
+export const SECRET = 'a-test-secret-of-at-least-32-bytes!';
+const ENCRYPTION_KEY = 'a-test-encryption-key-of-32-bytes!!';
+
+let openApi = null;
+
+export function sign(claims, secret = SECRET, alg = 'HS256') {
+  return new SignJWT(claims).setProtectedHeader({ alg }).sign(new TextEncoder().encode(secret));
+}
+
+/** A token as the system being replaced signs it: the contract's claims, with no `sid`. */
+export function withoutSid(token) {
+  return sign({ ...decodeJwt(token), sid: undefined });
+}
+
+/** Stops the clock this far from now. */
+export function travel(seconds) {
+  vi.setSystemTime(Date.now() + seconds * 1000);
+}
+
+export function totp(secret, steps = 0) {
+  return new TOTP({ secret }).generate({ timestamp: Date.now() + steps * 30_000 });
+}
+
+/** Every answer of every test is held against what /openapi.json says of its route and status. */
+function checkAgainstOpenApi(method, path, { status, body }) {
+  const isThisPath = (pattern) => new RegExp(`^${pattern.replace(/\{\w+\}/g, '[^/]+')}$`).test(path);
+  const operation = Object.entries(openApi.paths).find(([pattern]) => isThisPath(pattern))?.[1][method.toLowerCase()];
+  if (!operation || operation.tags[0] === 'Documents') return;
+  expect(Object.keys(operation.responses), `${method} ${path}: ${body?.codigo}`).toContain(String(status));
+  const closed = JSON.parse(
+    JSON.stringify(operation.responses[status].content['application/json'].schema),
+    (_key, value) => (value?.properties ? { ...value, additionalProperties: false } : value),
+  );
+  expect(new Validator(closed, '2020-12').validate(body).errors, `${method} ${path} ${status}`).toEqual([]);
+}
+
+export async function createWorld(settings = {}, app = worker) {
+  const id = crypto.randomUUID();
+  const backend = async (method, ...args) => {
+    const { result, error } = await (
+      await fetch(inject('controlUrl'), { method: 'POST', body: JSON.stringify({ id, method, args }) })
+    ).json();
+    if (error) throw new Error(error);
+    return result;
+  };
+  const urls = await backend('urls');
+  const defaults = {
+    JWT_SECRET: SECRET,
+    ENCRYPTION_KEY,
+    APP_URL: 'https://app.test/',
+    TURSO_DATABASE_URL: urls.db,
+    RESEND_API_KEY: 're_test_key',
+    RESEND_BASE_URL: urls.mail,
+    MAIL_FROM: 'Llavero <acceso@app.test>',
+  };
+  const contexts = [];
+  const logs = [];
+  for (const level of ['info', 'warn', 'error']) vi.spyOn(console, level).mockImplementation((line) => logs.push(line));
+  openApi ??= await (await worker.fetch(new Request('https://auth.test/openapi.json'), defaults)).json();
+
+  const world = {
+    env: { ...defaults, ...settings },
+    logs,
+    openApi,
+    /** Like a new deployment on the same database. */
+    configure: (changes) => Object.assign(world, { env: { ...world.env, ...changes } }),
+    sql: (text, args = []) => backend('sql', text, args),
+    fault: (target, fault = {}) => backend('fault', target, fault),
+    /** The requests that reached `db` or `mail` since the last call. */
+    seen: (target) => backend('seen', target),
+    /** Waits until that many more requests have reached the proxy. */
+    async untilSeen(target, count) {
+      let arrived = 0;
+      for (let poll = 0; poll < 500 && arrived < count; poll++) {
+        await scheduler.wait(10);
+        arrived += (await world.seen(target)).length;
+      }
+      expect(arrived).toBe(count);
+    },
+    /** Waits for the work that follows answers. */
+    settle: () => Promise.all(contexts.splice(0).map(waitOnExecutionContext)),
+    cron: () => worker.scheduled({}, world.env),
+
+    fetch(request) {
+      const context = createExecutionContext();
+      contexts.push(context);
+      return app.fetch(request, world.env, context);
+    },
+
+    async call(route, { token, body, raw = JSON.stringify(body), ip = '192.0.2.1', headers } = {}) {
+      const [method, path] = route.split(' ');
+      const request = new Request(`https://auth.test${path}`, {
+        method,
+        body: raw,
+        headers: {
+          'Content-Type': 'application/json',
+          'CF-Connecting-IP': ip,
+          ...(token && { Authorization: `Bearer ${token}` }),
+          ...headers,
+        },
+      });
+      const response = await world.fetch(request);
+      const text = await response.text();
+      const json = response.headers.get('Content-Type')?.includes('json') ? JSON.parse(text) : undefined;
+      const answer = {
+        status: response.status,
+        headers: response.headers,
+        text,
+        body: json,
+        datos: json?.datos,
+        codigo: json?.codigo,
+      };
+      checkAgainstOpenApi(method, new URL(request.url).pathname, answer);
+      return answer;
+    },
+
+    /** A call that must succeed; gives its `datos`. */
+    async ok(route, token, body) {
+      const answer = await world.call(route, { token, body });
+      expect(answer.body, route).toMatchObject({ estado: 'exito' });
+      return answer.datos;
+    },
+
+    login: ({ email, password }, options) =>
+      world.call('POST /api/auth/login', { body: { email, password }, ...options }),
+
+    async token({ email, password }, empresa_id) {
+      const { token } = await world.ok('POST /api/auth/login', undefined, { email, password });
+      return empresa_id ? world.select(token, empresa_id) : token;
+    },
+
+    select: async (token, empresa_id) =>
+      (await world.ok('POST /api/auth/seleccionar-empresa', token, { empresa_id })).token,
+    status: async (token) => (await world.call('GET /api/auth/verificar', { token })).status,
+    idOf: async ({ email }) => (await world.sql('select id from usuarios where email = ?', [email]))[0].id,
+
+    async mails(to) {
+      await world.settle();
+      return (await (await fetch(`${urls.mail}/emails`)).json()).filter((mail) => !to || mail.to === to);
+    },
+
+    /** The token in the newest mail to this address. */
+    mailedToken: async (to) => [...linkIn((await world.mails(to)).at(-1)).searchParams.values()].at(-1),
+
+    async resetToken({ email }) {
+      await world.ok('POST /api/auth/solicitar-reset', undefined, { email });
+      return world.mailedToken(email);
+    },
+
+    async invite(adminToken, email, rol = 'user') {
+      await world.settle();
+      return world.mailedToken((await world.ok('POST /api/invitaciones', adminToken, { email, rol })).email);
+    },
+
+    async addMember(adminToken, email, rol = 'user') {
+      const account = { email, password: 'clave-inicial' };
+      return {
+        ...account,
+        id: (await world.ok('POST /api/usuarios', adminToken, { ...account, nombre: email, rol })).id,
+      };
+    },
+
+    /** Enrols with the previous step's code, which leaves this step and the next one unused. */
+    async enrol(account, token) {
+      travel(0);
+      const { secreto } = await world.ok('POST /api/auth/2fa/configurar', token, { password: account.password });
+      const { codigos_recuperacion } = await world.ok('POST /api/auth/2fa/activar', token, {
+        codigo: totp(secreto, -1),
+      });
+      return { secreto, codes: codigos_recuperacion };
+    },
+  };
+
+  onTestFinished(async () => {
+    await world.settle();
+    vi.useRealTimers();
+    vi.restoreAllMocks();
+    await backend('close');
+    // Holds for every test: log lines are JSON with a request id, and no hash, token, password or key is among them.
+    for (const line of logs) expect(JSON.parse(line).request_id).toBeTypeOf('string');
+    expect(logs.join('\n')).not.toMatch(/\$argon2|\$2[aby]\$|eyJ|a-test-|re_test_key|admin123|mi_contraseña/);
+  });
+  return world;
+}
+
+export function expectError(answer, status, codigo, mensaje = expect.any(String)) {
+  expect({ status: answer.status, ...answer.body }).toMatchObject({ status, estado: 'error', codigo, mensaje });
+}

@@ -1,0 +1,250 @@
+import { Hono } from 'hono';
+import { decodeJwt, exportJWK, generateKeyPair } from 'jose';
+import { describe, expect, test } from 'vitest';
+import { createClient, LlaveroError } from '../../src/client/index.ts';
+import { guard } from '../../src/guard/index.ts';
+import { createApp, requireCompany } from '../../src/lib.ts';
+import { ADMIN, ALPHA, ANA, BETA, ROOT, times } from '../support/demo.ts';
+import { createWorld, expectError, SECRET, sign, totp, travel } from '../support/world.ts';
+
+/** A service behind the guard, bound to the world's Llavero. */
+function protectedService(w, options = { secret: SECRET }) {
+  const service = { asked: 0, handled: 0, upstream: w.fetch };
+  const binding = {
+    fetch(request) {
+      service.asked++;
+      return service.upstream(request);
+    },
+  };
+  const app = new Hono().use(guard({ service: binding, ...options })).get('/', (c) => {
+    service.handled++;
+    return c.json(c.get('usuario'));
+  });
+  service.get = async (token) => {
+    const response = await app.request('/', { headers: token && { Authorization: `bearer ${token}` } });
+    return { status: response.status, headers: response.headers, body: await response.json() };
+  };
+  service.status = async (token) => (await service.get(token)).status;
+  return service;
+}
+
+describe('guard', () => {
+  test("gives the handler the user, and refuses others with the contract's errors", async () => {
+    const w = await createWorld();
+    const [service, adminsOnly] = [protectedService(w), protectedService(w, { secret: SECRET, roles: ['admin'] })];
+    const token = await w.token(ANA, BETA);
+    expect((await service.get(token)).body).toEqual({
+      id: await w.idOf(ANA),
+      email: ANA.email,
+      rol: 'user',
+      empresa_id: BETA,
+    });
+    expectError(await service.get(), 401, 'token_no_proporcionado', 'Token no proporcionado');
+    for (const refused of [
+      await service.get(await w.token(ANA)),
+      await service.get(await w.token(ROOT)),
+      await adminsOnly.get(token),
+    ]) {
+      expectError(refused, 403, 'sin_permiso', 'No tienes permiso para acceder a este recurso');
+    }
+    expect([service.handled, adminsOnly.handled]).toEqual([1, 0]);
+  });
+
+  test('junk, forgeries, link tokens and challenges cost no network call', async () => {
+    const w = await createWorld();
+    const service = protectedService(w);
+    const token = await w.token(ADMIN);
+    await w.enrol(ADMIN, token);
+    for (const junk of [
+      'junk',
+      await sign(decodeJwt(token), 'x'.repeat(32)),
+      await sign({ ...decodeJwt(token), exp: 1 }),
+      await w.resetToken(ANA),
+      (await w.login(ADMIN)).datos.desafio,
+    ]) {
+      const answer = await service.get(junk);
+      expectError(answer, 401, 'no_autorizado', 'No autorizado');
+      expect(answer.headers.get('WWW-Authenticate')).toBe('Bearer');
+    }
+    expect([service.asked, service.handled]).toEqual([0, 0]);
+  });
+
+  test.each([
+    ['a logout', (w, token) => w.ok('POST /api/auth/logout', token), 401],
+    ['a removal', async (w) => w.ok(`DELETE /api/usuarios/${await w.idOf(ANA)}`, await w.token(ADMIN)), 401],
+    [
+      'a password change',
+      async (w) =>
+        w.ok('POST /api/auth/cambiar-password', await w.token(ANA), {
+          passwordActual: ANA.password,
+          passwordNueva: 'otra-clave',
+        }),
+      401,
+    ],
+    ['a second factor being required', (w) => w.sql('update empresas set exige_2fa = 1'), 401],
+    [
+      'a role change',
+      async (w) => w.ok(`PUT /api/usuarios/${await w.idOf(ANA)}`, await w.token(ADMIN), { rol: 'admin' }),
+      403,
+    ],
+  ])('%s arrives within five seconds, and until then nothing is asked', async (_change, change, status) => {
+    const w = await createWorld();
+    const [service, token] = [protectedService(w, { secret: SECRET, roles: ['user'] }), await w.token(ANA, ALPHA)];
+    travel(0);
+    await service.get(token);
+    await change(w, token);
+    travel(4.9);
+    expect([await service.status(token), service.asked]).toEqual([200, 1]);
+    travel(0.1);
+    expect([await service.status(token), await service.status(token), service.asked]).toEqual([status, status, 2]);
+  });
+
+  test('0 asks every time; no verdict outlives exp; the cache is bounded', async () => {
+    const w = await createWorld({ JWT_EXPIRE: '60' });
+    const tokens = await times(3, () => w.token(ADMIN));
+    const [always, long] = [
+      protectedService(w, { secret: SECRET, maxAgeSeconds: 0 }),
+      protectedService(w, { secret: SECRET, maxAgeSeconds: 3600, cacheSize: 2 }),
+    ];
+    travel(0);
+    for (const index of [0, 1, 2, 2, 0]) await Promise.all([always.get(tokens[index]), long.get(tokens[index])]);
+    expect([always.asked, long.asked]).toEqual([5, 4]);
+    travel(61);
+    expect(await long.status(tokens[0])).toBe(401);
+  });
+
+  test('503 when it cannot confirm, and that is not remembered', async () => {
+    const w = await createWorld();
+    const [service, token, other] = [protectedService(w), await w.token(ADMIN), await w.token(ANA, ALPHA)];
+    await w.fault('db', { times: 1, status: 500 });
+    for (const upstream of [
+      w.fetch,
+      () => Promise.reject(new Error('down')),
+      () => new Response('<html>'),
+      () => Response.json({}, { status: 401 }),
+      (request) => w.fetch(new Request(request, { headers: { Authorization: `Bearer ${other}` } })),
+    ]) {
+      service.upstream = upstream;
+      expectError(await service.get(token), 503, 'servicio_no_disponible');
+    }
+    service.upstream = w.fetch;
+    expect([service.handled, await service.status(token)]).toEqual([0, 200]);
+  });
+
+  test('signatureOnly never asks, and so misses a logout', async () => {
+    const w = await createWorld();
+    const [service, token] = [
+      protectedService(w, { secret: ['x'.repeat(32), SECRET], signatureOnly: true }),
+      await w.token(ADMIN),
+    ];
+    await w.ok('POST /api/auth/logout', token);
+    expect([await service.status(token), await service.status('junk'), service.asked]).toEqual([200, 401, 0]);
+  });
+
+  test('follows published keys through a rotation, and refuses HS256', async () => {
+    const keys = await times(2, async (kid) => ({
+      ...(await exportJWK((await generateKeyPair('ES256', { extractable: true })).privateKey)),
+      kid: String(kid),
+    }));
+    const w = await createWorld({ JWT_PRIVATE_KEYS: JSON.stringify([keys[0]]) });
+    const [service, before] = [protectedService(w, { jwks: true }), await w.token(ADMIN)];
+    service.upstream = () => new Response('', { status: 500 });
+    expect(await service.status(before)).toBe(503);
+    service.upstream = w.fetch;
+    expect([await service.status(before), await service.status(await sign(decodeJwt(before)))]).toEqual([200, 401]);
+    w.configure({ JWT_PRIVATE_KEYS: JSON.stringify(keys.toReversed()) });
+    travel(6);
+    expect([await service.status(await w.token(ADMIN)), await service.status(before)]).toEqual([200, 200]);
+  });
+
+  test.each([
+    [{ url: 'https://auth.test' }, 'secret or jwks'],
+    [{ url: 'https://auth.test', secret: SECRET, jwks: true }, 'secret or jwks'],
+    [{ url: 'https://auth.test', secret: 'short' }, '32 bytes'],
+    [{ secret: SECRET }, 'url'],
+    [{ url: 'auth.test', secret: SECRET }, 'url'],
+    [{ url: 'https://auth.test', secret: SECRET, roles: ['superadmin'] }, 'roles'],
+    [{ url: 'https://auth.test', secret: SECRET, roles: [] }, 'roles'],
+    [{ url: 'https://auth.test', secret: SECRET, maxAgeSeconds: -1 }, 'maxAgeSeconds'],
+  ])('refuses bad options when built: %j', (options, message) => {
+    expect(() => guard(options)).toThrow(message);
+  });
+});
+
+test("createApp: an operator's routes sit behind the same live check", async () => {
+  const app = createApp();
+  app.get('/api/perfil', (c) => c.json(c.get('usuario')));
+  app.get('/api/facturas', requireCompany({ roles: ['admin'] }), (c) =>
+    c.json({ empresa: c.get('usuario').empresa_id }),
+  );
+  app.get('/api/rota', () => {
+    throw new Error('holds admin123');
+  });
+  const w = await createWorld({}, app);
+  const [token, unscoped] = [await w.token(ADMIN), await w.token(ANA)];
+  expect((await w.call('GET /api/facturas', { token })).body).toEqual({ empresa: ALPHA });
+  expect((await w.call('GET /api/perfil', { token: unscoped })).body).toMatchObject({
+    email: ANA.email,
+    empresa_id: null,
+  });
+  expectError(await w.call('GET /api/facturas', { token: unscoped }), 403, 'sin_permiso');
+  expectError(await w.call('GET /api/rota', { token }), 500, 'error_interno', 'Error interno del servidor');
+  await w.ok('POST /api/auth/logout', token);
+  for (const path of ['perfil', 'facturas'])
+    expectError(await w.call(`GET /api/${path}`, { token }), 401, 'no_autorizado');
+});
+
+describe('client', () => {
+  const clientOf = (w, options) =>
+    createClient({ url: 'https://auth.test/', fetch: async (request) => w.fetch(request), ...options });
+
+  test('goes through the second factor and the choice of company, replacing its token', async () => {
+    const w = await createWorld();
+    const { secreto } = await w.enrol(ANA, await w.token(ANA));
+    const tokens = [];
+    const client = clientOf(w, {
+      onToken: (token) => tokens.push(token && (decodeJwt(token).empresa_id ?? 'unscoped')),
+    });
+    expect(await client.login(ANA.email, ANA.password)).toMatchObject({ requiere_2fa: true });
+    const datos = await client.login(ANA.email, ANA.password, {
+      askCode: () => totp(secreto),
+      chooseCompany: (empresas) => empresas[1].empresa_id,
+    });
+    expect([datos.usuario.empresa_id, (await client.call('GET /api/empresa')).datos.id]).toEqual([BETA, BETA]);
+    await client.logout();
+    expect([tokens, client.token]).toEqual([['unscoped', BETA, null], null]);
+  });
+
+  test('pages through lists', async () => {
+    const w = await createWorld();
+    const client = clientOf(w, { token: await w.token(ROOT) });
+    const members = await Array.fromAsync(
+      client.list('GET /api/adminapp/empresas/:id/usuarios', { params: { id: BETA }, query: { limite: 1 } }),
+    );
+    expect(members.map(({ email }) => email).sort()).toEqual(['beta@empresa.com', ANA.email]);
+  });
+
+  test('throws errors that carry codigo, and forgets a dead token', async () => {
+    const w = await createWorld();
+    const client = clientOf(w, { token: 'dead' });
+    await expect(client.login('no', 'x')).rejects.toMatchObject({
+      codigo: 'datos_invalidos',
+      status: 400,
+      errores: [{ campo: 'email' }],
+    });
+    await expect(client.call('GET /api/auth/me')).rejects.toBeInstanceOf(LlaveroError);
+    expect(client.token).toBeNull();
+    await expect(client.call('DELETE /api/auth/sesiones/:id', { params: { id: '.' } })).rejects.toThrow('params.id');
+    await w.fault('db', { status: 500 });
+    await expect(client.call('GET /health')).rejects.toMatchObject({
+      codigo: 'servicio_no_disponible',
+      retryAfterSeconds: 5,
+    });
+    await expect(clientOf(w, { fetch: () => Promise.reject(new Error()) }).call('GET /health')).rejects.toMatchObject({
+      codigo: 'sin_conexion',
+    });
+    await expect(clientOf(w, { fetch: async () => new Response('<html>') }).call('GET /health')).rejects.toMatchObject({
+      codigo: 'respuesta_invalida',
+    });
+  });
+});

@@ -1,0 +1,165 @@
+import { expect, test } from 'vitest';
+import { ADMIN, ANA, ROOT, times } from '../support/demo.ts';
+import { createWorld, travel } from '../support/world.ts';
+
+const resendError = (statusCode, name, headers) => ({
+  status: statusCode,
+  body: JSON.stringify({ statusCode, name, message: 'Vaya' }),
+  headers,
+});
+const outbox = (w) => w.sql('select * from correos');
+
+async function requestReset(w, { email } = ANA) {
+  await w.ok('POST /api/auth/solicitar-reset', undefined, { email });
+  await w.settle();
+}
+
+async function cronAfter(w, seconds) {
+  travel(seconds);
+  await w.cron();
+}
+
+test.each([
+  ['refuses connections', { refuse: true }],
+  ['hangs', { hang: true }],
+  ['answers 500', resendError(500, 'internal_server_error')],
+  ['answers 429', resendError(429, 'rate_limit_exceeded')],
+  ['is busy with the same key', resendError(409, 'concurrent_idempotent_requests')],
+  ['answers garbage', { status: 200, body: '<html>' }],
+  ['takes the mail but its answer is lost', { commit: true, status: 502 }],
+])('when Resend %s, the mail arrives later, once, as the same bytes', async (_fault, fault) => {
+  const w = await createWorld();
+  await w.fault('mail', fault);
+  await requestReset(w);
+  const waiting = await outbox(w);
+  expect(waiting).toMatchObject([{ estado: 'pendiente', intentos: 1 }]);
+  expect(JSON.stringify(waiting)).not.toMatch(/eyJ|reset_token|argon2/);
+
+  await w.fault('mail');
+  await cronAfter(w, 10);
+  const attempts = await w.seen('mail');
+  expect(attempts).toEqual(
+    Array(fault.refuse ? 1 : 2).fill({ key: expect.stringContaining(waiting[0].id), body: attempts[0].body }),
+  );
+  expect(new Set(attempts.map(({ key }) => key)).size).toBe(1);
+  expect([(await w.mails()).length, await outbox(w)]).toEqual([1, []]);
+  await w.ok('POST /api/auth/reset-password', undefined, {
+    token: await w.mailedToken(ANA.email),
+    nuevaPassword: 'otra-clave',
+  });
+});
+
+test('retries back off, and obey retry-after', async () => {
+  const w = await createWorld();
+  const attemptsAfter = async (seconds) => {
+    await cronAfter(w, seconds);
+    return (await outbox(w))[0].intentos;
+  };
+  travel(0);
+  await w.fault('mail', resendError(500, 'internal_server_error'));
+  await requestReset(w);
+  expect([await attemptsAfter(4), await attemptsAfter(1), await attemptsAfter(9)]).toEqual([1, 2, 2]);
+  await w.fault('mail', resendError(429, 'daily_quota_exceeded', { 'retry-after': '600' }));
+  expect([await attemptsAfter(1), await attemptsAfter(599), await attemptsAfter(1)]).toEqual([3, 3, 4]);
+});
+
+test('a final failure is kept with its cause, shown without a link, and not retried', async () => {
+  const w = await createWorld();
+  await w.fault('mail', {
+    status: 422,
+    body: JSON.stringify({ statusCode: 422, name: 'validation_error', message: 'bad link eyJabc.def.ghi' }),
+  });
+  await requestReset(w);
+  await cronAfter(w, 600);
+  expect(await w.seen('mail')).toHaveLength(1);
+  expect(await w.ok('GET /api/adminapp/correos', await w.token(ROOT))).toMatchObject([
+    { destinatario: ANA.email, estado: 'fallido', causa: '422 validation_error bad link …' },
+  ]);
+});
+
+test('parallel senders never take the same row', async () => {
+  const w = await createWorld();
+  const admin = await w.token(ADMIN);
+  await w.fault('mail', { refuse: true });
+  await times(12, (i) => w.ok('POST /api/invitaciones', admin, { email: `p${i}@x.com` }));
+  await w.settle();
+  await w.fault('mail', { delayMs: 20 });
+  travel(10);
+  await times(5, () => w.cron());
+  expect([(await w.seen('mail')).length, new Set((await w.mails()).map(({ to }) => to)).size]).toEqual([12, 12]);
+});
+
+test('expired and overtaken links are dropped; a notice that cannot go in a day is kept as failed', async () => {
+  const w = await createWorld();
+  const admin = await w.token(ADMIN);
+  await w.fault('mail', { refuse: true });
+  await requestReset(w, ADMIN);
+  await w.ok('POST /api/auth/cambiar-password', admin, { passwordActual: ADMIN.password, passwordNueva: 'otra-clave' });
+  await requestReset(w, ANA);
+  for (const rol of ['user', 'admin']) await w.ok('POST /api/invitaciones', admin, { email: 'nueva@x.com', rol });
+  await w.settle();
+  const kinds = async () => (await outbox(w)).map(({ tipo, estado }) => `${tipo} ${estado}`);
+  await cronAfter(w, 10);
+  expect(await kinds()).toEqual(['password_cambiada pendiente', 'reset pendiente', 'invitacion pendiente']);
+  await w.fault('mail');
+  await cronAfter(w, 24 * 3600);
+  expect(await kinds()).toEqual(['password_cambiada fallido']);
+  expect(await w.mails()).toHaveLength(1);
+  expect((await w.ok('POST /api/auth/invitacion', undefined, { token: await w.mailedToken('nueva@x.com') })).rol).toBe(
+    'admin',
+  );
+});
+
+test("mail committed with a change goes out even if the database's answer was lost", async () => {
+  const w = await createWorld();
+  await w.fault('db', { times: 1, commit: true, status: 502 });
+  expect((await w.call('POST /api/auth/solicitar-reset', { body: ANA })).status).toBe(503);
+  await w.cron();
+  expect(await w.mails(ANA.email)).toHaveLength(1);
+});
+
+test('a sender that loses the database after sending does not send twice', async () => {
+  const w = await createWorld();
+  await w.fault('db', { skip: 2, times: 1, status: 500 });
+  await requestReset(w);
+  await cronAfter(w, 10);
+  expect(await w.seen('mail')).toHaveLength(1);
+  await cronAfter(w, 30);
+  expect([(await w.seen('mail')).length, (await w.mails()).length, await outbox(w)]).toEqual([1, 1, []]);
+});
+
+test.each(['<img src=x onerror=alert(1)>', 'Alpha\r\nBcc: evil@x.com'])(
+  'a company named %j stays text in mail and subject',
+  async (nombre) => {
+    const w = await createWorld();
+    const admin = await w.token(ADMIN);
+    expect((await w.ok('PUT /api/empresa', admin, { nombre })).nombre).toBe(nombre);
+    await w.invite(admin, 'nueva@x.com');
+    const [mail] = await w.mails();
+    expect(mail.subject).toBe(`Invitación para unirte a ${nombre.replace('\r\n', ' ')}`);
+    expect(mail.html).not.toContain('<img');
+    expect(mail.html).toContain(nombre.replace('\r\n', ' ').replace('<', '&lt;').replace('>', '&gt;'));
+  },
+);
+
+test('the cron prunes what has expired, in bounded batches, and nothing else', async () => {
+  const w = await createWorld({ AUDIT_RETENTION_DAYS: '40' });
+  const admin = await w.token(ADMIN);
+  await w.fault('mail', resendError(403, 'validation_error'));
+  await w.ok('POST /api/invitaciones', admin, { email: 'nueva@x.com' });
+  await w.settle();
+  const counts = async () => {
+    const tables = ['sesiones', 'invitaciones', 'intentos', 'correos', 'auditoria'];
+    return Object.values((await w.sql(`select ${tables.map((table) => `(select count(*) from ${table})`)}`))[0]);
+  };
+  await cronAfter(w, 3600);
+  expect(await counts()).toEqual([1, 1, 1, 1, 2]);
+  await cronAfter(w, 8 * 86_400);
+  expect(await counts()).toEqual([0, 0, 0, 1, 2]);
+
+  await w.sql(
+    "insert into intentos (tipo, momento) with recursive n(i) as (select 1 union all select i + 1 from n where i < 10500) select 'password', 0 from n",
+  );
+  await cronAfter(w, 33 * 86_400);
+  expect(await counts()).toEqual([0, 0, 500, 0, 0]);
+});

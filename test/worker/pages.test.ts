@@ -1,0 +1,34 @@
+import { expect, test } from 'vitest';
+import { createWorld, expectError } from '../support/world.ts';
+
+test.each(['/', '/docs'])('%s runs no inline script, loads nothing foreign, and cannot be framed', async (path) => {
+  const w = await createWorld();
+  const { text, headers } = await w.call(`GET ${path}?reset_token=%22%3E%3Cscript%3E`);
+  expect(headers.get('Content-Security-Policy')).toMatch(
+    /^default-src 'none'; script-src 'self';.*frame-ancestors 'none'$/,
+  );
+  expect(headers.get('Content-Security-Policy')).not.toMatch(/unsafe|https?:|\*/);
+  expect(headers.get('Referrer-Policy')).toBe('no-referrer');
+  expect(text.match(/<script[^>]*>[^<]*/g)).toEqual([
+    expect.stringMatching(/^<script type="module" src="\/assets\/\w+\.js">$/),
+  ]);
+  expect(text).not.toContain('//');
+});
+
+test('the pages weigh under 60 KB gzipped in all', async () => {
+  const w = await createWorld();
+  let bytes = 0;
+  for (const path of ['/', '/docs', '/assets/app.js', '/assets/docs.js', '/assets/style.css', '/assets/icon.svg']) {
+    const { status, text } = await w.call(`GET ${path}`);
+    expect([status, text.length > 100]).toEqual([200, true]);
+    bytes += (await new Response(new Response(text).body.pipeThrough(new CompressionStream('gzip'))).arrayBuffer())
+      .byteLength;
+  }
+  expect(bytes).toBeLessThan(60_000);
+});
+
+test('PAGES=false turns the pages off, and leaves the reference', async () => {
+  const w = await createWorld({ PAGES: 'false' });
+  for (const path of ['/', '/assets/app.js']) expectError(await w.call(`GET ${path}`), 404, 'no_encontrado');
+  expect((await w.call('GET /docs')).status).toBe(200);
+});

@@ -1,0 +1,35 @@
+import { cloudflareTest } from '@cloudflare/vitest-plugin';
+import { defineConfig } from 'vitest/config';
+
+const timeouts = { testTimeout: 60_000, hookTimeout: 60_000 };
+const inNode = (name: string, extra = {}) => ({
+  test: { name, include: [`test/${name}/*.test.ts`], ...timeouts, ...extra },
+});
+
+export default defineConfig({
+  test: {
+    maxWorkers: 2,
+    projects: [
+      {
+        plugins: [
+          cloudflareTest({
+            verbose: false,
+            wrangler: { configPath: './wrangler.toml' },
+            miniflare: { ratelimits: { SMALL_RATE_LIMITER: { namespace_id: '2', simple: { limit: 5, period: 60 } } } },
+          }),
+        ],
+        test: {
+          name: 'worker',
+          include: ['test/worker/*.test.ts'],
+          globalSetup: 'test/support/backends.ts',
+          isolate: false,
+          ...timeouts,
+        },
+      },
+      // What only a process can show: the commands, the local stack, restarts and kills.
+      inNode('node'),
+      inNode('browser'),
+      inNode('package', { testTimeout: 600_000 }),
+    ],
+  },
+});
