@@ -119,7 +119,7 @@ test('superadmin creates and recovers; generated keys work; imported users log i
 
 test('an import killed half-way completes when run again, without duplicates', async () => {
   const cwd = scratchDir();
-  let run;
+  let run = null;
   let userBatches = 0;
   const { env, count } = await remoteDatabase((handler) => async (request) => {
     const writesUsers = (await request.clone().text()).includes('insert into \\"usuarios\\"');

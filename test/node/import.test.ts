@@ -56,6 +56,7 @@ describe('files as people save them', () => {
     ['UTF-16LE with tabs', iconv.encode(CLEAN.replaceAll(',', '\t'), 'utf-16le', { addBOM: true })],
     ['UTF-16BE without BOM', iconv.encode(CLEAN, 'utf-16be')],
     ['decomposed accents', CLEAN.normalize('NFD')],
+    ['no-break spaces', CLEAN.replaceAll(' ', '\u00A0')],
     ['CR line ends', CLEAN.replaceAll('\n', '\r')],
     ['a title, sep= and empty rows', `sep=,\nUsuarios; "2026\n\n${CLEAN.replaceAll('\n', '\n\n,,,\n')}`],
     ['quotes and spaces', CLEAN.replace(/[^,\n]+/g, ' "$&"')],

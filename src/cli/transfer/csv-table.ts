@@ -9,6 +9,7 @@ import { type Column, readColumn } from './spellings.ts';
 export type Cells = Partial<Record<Column, string>>;
 
 const DELIMITERS = [',', ';', '\t', '|'];
+const DOS_END_OF_FILE = 0x1a;
 const HEADER_SEARCH_LINES = 50;
 /** How database dumps write an empty value. */
 const NULLS = new Set(['NULL', '\\N']);
@@ -33,7 +34,10 @@ function options(delimiter: string): Options {
 }
 
 function clean(cell: string): string {
-  const value = cell.replace(/^[\s\u200B]+|(?<![\s\u200B])[\s\u200B]+$/g, '').normalize('NFC');
+  const value = cell
+    .replace(/^[\s\u200B]+|(?<![\s\u200B])[\s\u200B]+$/g, '')
+    .replaceAll('\u00A0', ' ')
+    .normalize('NFC');
   return NULLS.has(value) ? '' : value;
 }
 
@@ -46,8 +50,9 @@ function splitLine(line: string, delimiter: string): string[] {
 }
 
 /** The line and delimiter that name the most known columns, `email` among them. */
-function findHeader(text: string, findings: Findings): Header {
-  const lines = [...text.slice(0, 100_000).matchAll(/([^\r\n]*)(?:\r\n?|\n|$)/g)].slice(0, HEADER_SEARCH_LINES);
+function findHeader(file: Buffer, findings: Findings): Header {
+  const head = file.toString('utf8', 0, 100_000);
+  const lines = [...head.matchAll(/([^\r\n]*)(?:\r\n?|\n|$)/g)].slice(0, HEADER_SEARCH_LINES);
   const known = ({ titles }: Header): number => titles.filter(readColumn).length;
   const candidates = lines.flatMap(({ 1: content = '', index: offset }, line) =>
     DELIMITERS.map((delimiter): Header => ({ delimiter, line, offset, titles: splitLine(content, delimiter) })),
@@ -65,7 +70,7 @@ function findHeader(text: string, findings: Findings): Header {
       findings.warnings.push(`row ${line + 1}: holds an address but stands above the header, so it was not read`);
     }
   }
-  return header;
+  return { ...header, offset: Buffer.byteLength(head.slice(0, header.offset)) };
 }
 
 function readColumns({ titles, line }: Header, findings: Findings): (Column | undefined)[] {
@@ -83,8 +88,8 @@ function readColumns({ titles, line }: Header, findings: Findings): (Column | un
 }
 
 /** Calls `onRow` for each row with data, numbered as a spreadsheet numbers it. */
-export function readTable(text: string, findings: Findings, onRow: (cells: Cells, at: string) => void): void {
-  const header = findHeader(text, findings);
+export function readTable(file: Buffer, findings: Findings, onRow: (cells: Cells, at: string) => void): void {
+  const header = findHeader(file, findings);
   const columns = readColumns(header, findings);
   const width = header.titles.findLastIndex(Boolean) + 1;
   const untitled = new Set<number>();
@@ -112,12 +117,16 @@ export function readTable(text: string, findings: Findings, onRow: (cells: Cells
       if (value && column) cells[column] = value;
       if (value && !header.titles[index]) untitled.add(index + 1);
     }
-    onRow(cells, at);
+    if (Object.keys(cells).length > 0) onRow(cells, at);
+    else findings.warnings.push(`${at}: has values only in ignored columns`);
     return null;
   }
 
   try {
-    parse(text.slice(header.offset).replace(/\cZ\s*$/, ''), { ...options(header.delimiter), on_record: visit });
+    parse(file.subarray(header.offset, file.at(-1) === DOS_END_OF_FILE ? -1 : undefined), {
+      ...options(header.delimiter),
+      on_record: visit,
+    });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     // The library's own message may quote a cell.

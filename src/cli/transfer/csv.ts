@@ -57,9 +57,9 @@ function companyResolver(entries: Entry[], findings: Findings): (entry: Entry) =
   };
 }
 
-export function readCsv(text: string, findings: Findings): Dataset {
+export function readCsv(file: Buffer, findings: Findings): Dataset {
   const entries: Entry[] = [];
-  readTable(text, findings, (cells, at) => {
+  readTable(file, findings, (cells, at) => {
     entries.push({ ...readRow(cells, (message) => findings.faults.push(`${at}: ${message}`)), at });
     if (!cells.empresa && !cells.empresa_id && (cells.rol || cells.nombre_comercial)) {
       findings.warnings.push(`${at}: names no company, so its rol and nombre_comercial are ignored`);

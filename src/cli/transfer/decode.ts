@@ -32,12 +32,14 @@ function refuseMatch(text: string, pattern: RegExp, problem: string): void {
   throw new CommandError(`Line ${text.slice(0, index).split(/\r\n?|\n/).length} ${problem} Nothing was written.`);
 }
 
-export function decodeFile(bytes: Buffer, findings: Findings, chosen?: string): string {
+/** Gives UTF-8 without a byte-order mark: as a string, a large file would take twice the memory. */
+export function toUtf8(bytes: Buffer, findings: Findings, chosen?: string): Buffer {
   if (/^(504b0304|d0cf11e0)/.test(bytes.toString('hex', 0, 4))) {
     throw new CommandError('This is a spreadsheet or an archive. Save it as "CSV UTF-8" and import that.');
   }
   const encoding = chosen ?? detect(bytes);
   if (!iconv.encodingExists(encoding)) throw new CommandError(`Unknown encoding "${chosen}".`);
+  if (encoding === 'utf-8' && isUtf8(bytes)) return bytes.subarray(bytes.toString('hex', 0, 3) === 'efbbbf' ? 3 : 0);
   const text = iconv.decode(bytes, encoding);
   const fix =
     'Save the file as "CSV UTF-8", or name its encoding with --encoding (such as windows-1252, macintosh or cp850).';
@@ -47,8 +49,8 @@ export function decodeFile(bytes: Buffer, findings: Findings, chosen?: string): 
     refuseMatch(text, MISREAD_CODE_PAGE, `is not UTF-8, and makes no sense as Windows-1252. ${fix}`);
     findings.warnings.push('The file is not UTF-8, so it was read as Windows-1252. If that is wrong, use --encoding.');
   }
-  if (encoding !== 'utf-8' || !isUtf8(bytes)) refuseMatch(text, /\uFFFD/, `has bytes that are not ${encoding}. ${fix}`);
-  return text;
+  refuseMatch(text, /\uFFFD/, `has bytes that are not ${encoding}. ${fix}`);
+  return Buffer.from(text);
 }
 
 /** Whether a value went through a wrong encoding before it reached this file. */

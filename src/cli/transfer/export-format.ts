@@ -1,13 +1,14 @@
 // Version 1 of the export file. It is spelled out here, apart from the database's schema, because every later
 // release must go on reading it.
+import { JSONParser } from '@streamparser/json';
 import * as z from 'zod/mini';
 import { readHashFormat } from '../../crypto/hash-format.ts';
 import { email, isStorable, rol, tema, uuid } from '../../http/fields.ts';
 import { CommandError } from '../environment.ts';
-import type { Dataset, Findings, Located } from './dataset.ts';
+import { type Dataset, emptyDataset, type Findings, type Located } from './dataset.ts';
 
 export const FORMAT = { formato: 'llavero', version: 1 } as const;
-export const MAX_EXPORT_BYTES: number = 256 * 2 ** 20;
+export const MAX_EXPORT_BYTES: number = 500 * 2 ** 20;
 
 const id = uuid('id');
 const text = z.string().check(z.refine(isStorable));
@@ -73,49 +74,60 @@ const evento = z.strictObject({
   created_at: time,
 });
 
-const header = z.looseObject({ formato: z.literal(FORMAT.formato), version: z.int().check(z.gte(1)) });
+const SLICE_BYTES = 65_536;
 
-function parseJson(json: string): unknown {
+/** Calls `onValue` with each value at one of `paths`, and keeps none: `JSON.parse` would hold the file twice. */
+function walk(file: Buffer, paths: string[], onValue: (value: unknown, key: unknown, section: unknown) => void): void {
+  const parser = new JSONParser({ paths, keepStack: false });
+  parser.onValue = ({ value, key, stack }) => onValue(value, key, stack[1]?.key);
   try {
-    return JSON.parse(json);
-  } catch (error) {
-    // The parser's message quotes the file.
-    const line = /\(line (\d+)/.exec(String(error))?.[1];
-    throw new CommandError(`The file is not whole, valid JSON${line ? ` (line ${line})` : ''}. Nothing was written.`);
+    for (let start = 0; start < file.length; start += SLICE_BYTES)
+      parser.write(file.subarray(start, start + SLICE_BYTES));
+    if (!parser.isEnded) parser.end();
+  } catch {
+    // The parser's own message may quote the file.
+    throw new CommandError('The file is not whole, valid JSON. Nothing was written.');
   }
 }
 
-export function readExport(json: string, findings: Findings): Dataset {
-  const file = header.safeParse(parseJson(json)).data;
-  if (!file) throw new CommandError('This JSON file is not a Llavero export: it lacks "formato" and "version".');
-  if (file.version > FORMAT.version)
-    throw new CommandError(
-      `This export is version ${file.version}; this release reads up to ${FORMAT.version}. Upgrade first.`,
-    );
+function describe(issue: z.core.$ZodIssue): string {
+  if (issue.code === 'unrecognized_keys') return `has unknown fields: ${issue.keys.join(', ')}`;
+  return `${issue.path.join('.') || 'the record'} is missing or not valid`;
+}
 
-  const section = <T extends object>(name: keyof Dataset, schema: z.ZodMiniType<T>): (T & Located)[] => {
-    const records: unknown = file[name];
-    // Let go of each section once it is read: a large file would otherwise be held twice.
-    file[name] = undefined;
-    if (!Array.isArray(records)) findings.faults.push(`${name}: is missing, or not a list`);
-    return (Array.isArray(records) ? records : []).flatMap((record: unknown, index) => {
-      const at = `${name}[${index}]`;
+export function readExport(file: Buffer, findings: Findings): Dataset {
+  const dataset = emptyDataset();
+  const collect =
+    <T extends object>(schema: z.ZodMiniType<T>, records: { push: (record: NoInfer<T> & Located) => void }) =>
+    (record: unknown, at: string): void => {
       const { data, error } = schema.safeParse(record);
-      for (const issue of error?.issues ?? []) {
-        const problem =
-          issue.code === 'unrecognized_keys'
-            ? `has unknown fields: ${issue.keys.join(', ')}`
-            : `${issue.path.join('.') || 'the record'} is missing or not valid`;
-        findings.faults.push(`${at}: ${problem}`);
-      }
-      return data ? [Object.assign(data, { at })] : [];
-    });
-  };
-  return {
-    usuarios: section('usuarios', usuario),
-    empresas: section('empresas', empresa),
-    usuario_empresas: section('usuario_empresas', membresia),
-    invitaciones: section('invitaciones', invitacion),
-    auditoria: section('auditoria', evento),
-  };
+      if (data) records.push(Object.assign(data, { at }));
+      for (const issue of error?.issues ?? []) findings.faults.push(`${at}: ${describe(issue)}`);
+    };
+  const sections = new Map<unknown, (record: unknown, at: string) => void>([
+    ['usuarios', collect(usuario, dataset.usuarios)],
+    ['empresas', collect(empresa, dataset.empresas)],
+    ['usuario_empresas', collect(membresia, dataset.usuario_empresas)],
+    ['invitaciones', collect(invitacion, dataset.invitaciones)],
+    ['auditoria', collect(evento, dataset.auditoria)],
+  ]);
+
+  const header = new Map<unknown, unknown>();
+  const unknownSections = new Set<unknown>();
+  walk(file, ['$.formato', '$.version', '$.*.*'], (value, key, section) => {
+    if (section === undefined) header.set(key, value);
+    else if (sections.has(section)) sections.get(section)?.(value, `${section}[${key}]`);
+    else unknownSections.add(section);
+  });
+
+  const version = header.get('version');
+  if (header.get('formato') !== FORMAT.formato || typeof version !== 'number') {
+    throw new CommandError('This JSON file is not a Llavero export: it lacks "formato" and "version".');
+  }
+  if (version !== FORMAT.version)
+    throw new CommandError(
+      `This export is version ${version}; this release reads version ${FORMAT.version}. Upgrade first.`,
+    );
+  for (const section of unknownSections) findings.faults.push(`${section}: is not a section of an export`);
+  return dataset;
 }

@@ -1,4 +1,5 @@
 import { closeSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
 import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
 import { recordEvent } from '../../db/audit.ts';
@@ -9,7 +10,7 @@ import { CommandError } from '../environment.ts';
 import { checkConsistency } from './consistency.ts';
 import { readCsv } from './csv.ts';
 import { chunks, type Dataset, type Findings } from './dataset.ts';
-import { decodeFile } from './decode.ts';
+import { toUtf8 } from './decode.ts';
 import { MAX_EXPORT_BYTES, readExport } from './export-format.ts';
 import { insertMissing } from './queries.ts';
 import { reconcile } from './reconcile.ts';
@@ -52,7 +53,7 @@ function readDataset(path: string, findings: Findings, encoding?: string): { dat
     throw new CommandError(
       `The file is larger than the ${limit / 2 ** 20} MiB limit for ${isRestore ? 'an export' : 'CSV; split it'}.`,
     );
-  const dataset = (isRestore ? readExport : readCsv)(decodeFile(readFileSync(path), findings, encoding), findings);
+  const dataset = (isRestore ? readExport : readCsv)(toUtf8(readFileSync(path), findings, encoding), findings);
   checkConsistency(dataset, findings);
   return { dataset, isRestore };
 }
@@ -104,6 +105,9 @@ export async function importFile(
   path: string,
   { dryRun, encoding }: { dryRun?: boolean; encoding?: string },
 ): Promise<void> {
+  // Left alone, V8 lets the heap grow to four times what is in use before it collects.
+  setFlagsFromString('--optimize-for-size');
+  setFlagsFromString('--heap-growing-percent=20');
   const findings: Findings = { faults: [], warnings: [] };
   const { dataset, isRestore } = readDataset(path, findings, encoding);
   await withDatabase(dryRun || findings.faults.length > 0 ? 'read' : 'write', async (db) => {

@@ -1,0 +1,90 @@
+// Installs the package in an empty folder, as an operator would, and uses it there.
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { ALPHA, ANA, linkIn } from '../support/demo.ts';
+import { launch, ROOT_DIR, scratchDir, startStack } from '../support/processes.ts';
+
+const WORKER = `
+import { Hono } from 'hono';
+import { createApp, requireCompany, scheduled } from 'llavero';
+import { createClient, LlaveroError } from 'llavero/client';
+import { guard } from 'llavero/guard';
+
+const app = createApp();
+app.get('/api/facturas', requireCompany(), (c) => c.json({ empresa: c.get('usuario').empresa_id.toLowerCase() }));
+export default { fetch: app.fetch, scheduled };
+
+const service = new Hono().get('/', guard({ url: 'https://auth.test', jwks: true }), (c) => {
+  // @ts-expect-error a member is never a superadmin
+  if (c.get('usuario').rol === 'superadmin') return c.text('never');
+  return c.text(c.get('usuario').empresa_id);
+});
+
+async function typed(): Promise<string[]> {
+  const client = createClient({ url: 'https://auth.test' });
+  // @ts-expect-error no such theme
+  await client.call('PUT /api/auth/tema', { body: { tema: 'blue' } });
+  // @ts-expect-error the id is missing
+  await client.call('DELETE /api/usuarios/:id');
+  // @ts-expect-error no such field
+  (await client.call('GET /api/auth/me')).datos.password;
+  for await (const member of client.list('GET /api/usuarios', { query: { limite: 5 } })) return [member.email];
+  return [LlaveroError.name];
+}
+void [service, typed];
+`;
+
+async function run(cwd, ...command) {
+  const { code, output } = await launch(command, { cwd }).done;
+  expect(code, output).toBe(0);
+  return output;
+}
+
+const SOURCES = {
+  'npm pack': async (folder) => {
+    await run(ROOT_DIR, 'npm', 'pack', '--pack-destination', folder);
+    return join(folder, readdirSync(folder)[0]);
+  },
+  // Installs the last commit.
+  'a git URL': () => `git+file://${ROOT_DIR}`,
+};
+
+test.each(Object.keys(SOURCES))(
+  'from %s: npx llavero dev serves the flow and the pages, and the imports type-check',
+  async (source) => {
+    const cwd = scratchDir();
+    writeFileSync(join(cwd, 'package.json'), '{ "type": "module", "private": true }');
+    await run(cwd, 'npm', 'install', '--prefer-offline', await SOURCES[source](scratchDir()));
+    expect(await run(cwd, 'npx', 'llavero', '--help')).toContain('llavero dev');
+
+    const stack = await startStack({ cwd, command: ['npx', 'llavero', 'dev'] });
+    const { token } = (
+      await stack.call('POST /api/auth/seleccionar-empresa', await stack.token(ANA), { empresa_id: ALPHA })
+    ).datos;
+    await stack.call('POST /api/auth/solicitar-reset', undefined, ANA);
+    expect(await (await fetch(linkIn(await stack.mailTo(ANA.email)))).text()).toContain('/assets/app.js');
+    expect(await (await fetch(`${stack.url}/assets/app.js`)).text()).toContain('Iniciar sesión');
+    stack.child.kill('SIGTERM');
+    await stack.done;
+
+    writeFileSync(join(cwd, 'worker.ts'), WORKER);
+    const tsc = join(ROOT_DIR, 'node_modules/typescript/bin/tsc');
+    await run(
+      cwd,
+      process.execPath,
+      tsc,
+      '--noEmit',
+      '--strict',
+      '--module',
+      'nodenext',
+      '--target',
+      'es2023',
+      'worker.ts',
+    );
+    await run(cwd, process.execPath, '--input-type=module', '-e', "import 'llavero/guard'; import 'llavero/client';");
+
+    const own = await startStack({ cwd, command: ['npx', 'llavero', 'dev', 'worker.ts'] });
+    expect(await own.call('GET /api/facturas', token)).toEqual({ status: 200, empresa: ALPHA });
+  },
+);
