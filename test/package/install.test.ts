@@ -64,7 +64,7 @@ test.each(Object.keys(SOURCES))(
     ).datos;
     await stack.call('POST /api/auth/solicitar-reset', undefined, ANA);
     expect(await (await fetch(linkIn(await stack.mailTo(ANA.email)))).text()).toContain('/assets/app.js');
-    expect(await (await fetch(`${stack.url}/assets/app.js`)).text()).toContain('Iniciar sesión');
+    expect(await (await fetch(`${stack.url}/assets/app.js`)).text()).toContain('Elige una empresa');
     stack.child.kill('SIGTERM');
     await stack.done;
 

@@ -82,6 +82,11 @@ export function useList<T>(
   } = useLoad(() => fetchPage({ limite, cursor, q: q || undefined }), `${of}${cursor}`);
   const next = page?.siguiente === cursor ? null : page?.siguiente;
 
+  const turnTo = (trailed: string[], button: HTMLElement): void => {
+    setTrail({ of, cursors: trailed });
+    button.closest('.card')?.scrollIntoView();
+  };
+
   const view: List<T>['view'] = ({ search, empty, row }) => (
     <>
       {search && <SearchBox label={search} onSearch={setTyped} />}
@@ -94,14 +99,22 @@ export function useList<T>(
       {page && page.datos.length > 0 && <ul class="rows">{page.datos.map(row)}</ul>}
       {(cursor || next) && (
         <div class="pager">
-          <button type="button" disabled={!cursor} onClick={() => setTrail({ of, cursors: cursors.slice(0, -1) })}>
+          <button
+            type="button"
+            disabled={!cursor}
+            onClick={(event) => turnTo(cursors.slice(0, -1), event.currentTarget)}
+          >
             Anterior
           </button>
           <span class="hint">
             Página {cursors.length + 1}
             {page?.total !== undefined && ` · ${page.total} en total`}
           </span>
-          <button type="button" disabled={!next} onClick={() => next && setTrail({ of, cursors: [...cursors, next] })}>
+          <button
+            type="button"
+            disabled={!next}
+            onClick={(event) => next && turnTo([...cursors, next], event.currentTarget)}
+          >
             Siguiente
           </button>
         </div>

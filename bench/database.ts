@@ -1,0 +1,80 @@
+// The libSQL server, in a process of its own: the local stack's engine, plus a delay and a count of round trips.
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { hashPassword } from 'better-auth/crypto';
+import { getTableColumns, getTableName, is, Table } from 'drizzle-orm';
+import { addressOf, migrateDatabase } from '../src/cli/database.ts';
+import { createHasher } from '../src/cli/hash.ts';
+import { type Engine, openEngine } from '../src/cli/stack/engine.ts';
+import { hranaHandler } from '../src/cli/stack/hrana.ts';
+import { serve } from '../src/cli/stack/serve.ts';
+import { PAGE_COMPANY_MEMBERS, PASSWORD } from './data.ts';
+import * as peerSchema from './workers/peer-schema.ts';
+
+const NOW = "'2026-01-01T00:00:00.000Z'";
+const id = (expression: string): string => `printf('%08x-0000-4000-8000-000000000000', ${expression})`;
+const upTo = (count: number): string =>
+  `with recursive n(i) as (select 0 union all select i + 1 from n where i < ${count - 1})`;
+
+function seedLlavero(engine: Engine, users: number): void {
+  engine.runScript(`
+    insert into empresas (id, nombre, created_at, updated_at) ${upTo(users / 10 + 2)} select ${id('i')}, 'Empresa ' || i, ${NOW}, ${NOW} from n;
+    insert into usuarios (id, email, nombre, password_hash, created_at, updated_at) ${upTo(users + 1)}
+      select ${id('i')}, 'usuario' || i || '@example.com', 'Usuario ' || i, '${createHasher()(PASSWORD)}', ${NOW}, ${NOW} from n;
+    insert into usuario_empresas ${upTo(users * 2)}
+      select ${id('i / 2')}, ${id(`2 + (i / 2 + i % 2) % ${users / 10}`)}, 'user', 1, ${NOW}, ${NOW} from n;`);
+}
+
+/** The last user administers a company of 500, and one that holds everyone. */
+function seedLargeCompanies(engine: Engine, users: number): void {
+  engine.runScript(`
+    insert into usuario_empresas ${upTo(PAGE_COMPANY_MEMBERS - 1)}
+      select ${id(`i * ${users / PAGE_COMPANY_MEMBERS}`)}, ${id('0')}, 'user', 1, ${NOW}, ${NOW} from n;
+    insert into usuario_empresas ${upTo(users)} select ${id('i')}, ${id('1')}, 'user', 1, ${NOW}, ${NOW} from n;
+    insert into usuario_empresas ${upTo(2)} select ${id(String(users))}, ${id('i')}, 'admin', 1, ${NOW}, ${NOW} from n;`);
+}
+
+async function seedPeer(engine: Engine): Promise<void> {
+  for (const table of Object.values(peerSchema).filter((each) => is(each, Table))) {
+    const columns = Object.entries(getTableColumns(table)).map(
+      ([name, column]) => `"${name}" ${column.getSQLType()}${column.primary ? ' primary key' : ''}`,
+    );
+    engine.runScript(`create table "${getTableName(table)}" (${columns.join(', ')})`);
+  }
+  engine.runScript(`
+    insert into user (id, name, email, emailVerified, createdAt, updatedAt) select id, nombre, email, 1, 0, 0 from usuarios;
+    insert into account (id, accountId, userId, providerId, password, createdAt, updatedAt)
+      select id, id, id, 'credential', '${await hashPassword(PASSWORD)}', 0, 0 from usuarios;
+    insert into organization (id, name, slug, createdAt) select id, nombre, id, 0 from empresas;
+    insert into member (id, organizationId, userId, role, createdAt) select 'm' || rowid, empresa_id, usuario_id, 'member', 0 from usuario_empresas;
+    create unique index user_email on user (email);
+    create unique index session_token on session (token);
+    create index session_user on session (userId);
+    create index account_user on account (userId);
+    create unique index organization_slug on organization (slug);
+    create index member_user on member (userId, organizationId);
+    create index member_organization on member (organizationId);`);
+}
+
+const [folder, kind, size] = process.argv.slice(2);
+const engine = openEngine(join(folder, `${kind}-${size}.db`));
+await migrateDatabase(addressOf(engine));
+seedLlavero(engine, Number(size));
+if (kind === 'both') await seedPeer(engine);
+else seedLargeCompanies(engine, Number(size));
+
+const hrana = hranaHandler(engine);
+let delayMs = 0;
+let trips = 0;
+const { url } = await serve('the database', 0, async (request) => {
+  trips++;
+  if (delayMs > 0) await sleep(delayMs);
+  return hrana(request);
+});
+
+process.on('message', (next: { delayMs: number }) => {
+  process.send?.({ trips });
+  [delayMs, trips] = [next.delayMs, 0];
+});
+process.on('disconnect', () => process.exit());
+process.send?.({ url });

@@ -1,0 +1,120 @@
+// Builds the Workers as `wrangler deploy` does, and runs them in one workerd.
+import { execFileSync, fork } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { convertV4MiniflareOptions, Miniflare } from 'miniflare';
+import { compatibilityDate } from '../src/cli/stack/worker.ts';
+
+export const SECRET = 'a-benchmark-secret-of-at-least-32-bytes';
+const ROOT = join(import.meta.dirname, '..');
+
+const folder = mkdtempSync(join(tmpdir(), 'llavero-bench-'));
+process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+
+export interface Bundle {
+  compatibilityDate: string;
+  compatibilityFlags: string[];
+  /** The entry first. */
+  modules: { type: 'ESModule' | 'CompiledWasm'; path: string; contents: Buffer }[];
+}
+
+export interface Database {
+  url: string;
+  /** Sets the delay, and gives the round trips made since the last call. */
+  reset: (delayMs: number) => Promise<number>;
+  stop: () => void;
+}
+
+const bundles = new Map<string, Bundle>();
+
+/** `llavero` is the production bundle, from wrangler.toml; the others are in workers/, minified the same way. */
+export function bundle(name: string): Bundle {
+  const known = bundles.get(name);
+  if (known) return known;
+  const compatibilityFlags = name === 'peer' ? ['nodejs_compat'] : [];
+  const [out, ownConfig] = [join(folder, name), join(folder, `${name}.json`)];
+  const main = join(import.meta.dirname, `workers/${name}.ts`);
+  writeFileSync(
+    ownConfig,
+    JSON.stringify({
+      name,
+      main,
+      minify: true,
+      keep_names: false,
+      compatibility_date: compatibilityDate(),
+      compatibility_flags: compatibilityFlags,
+    }),
+  );
+  const config = name === 'llavero' ? join(ROOT, 'wrangler.toml') : ownConfig;
+  execFileSync(
+    process.execPath,
+    [join(ROOT, 'node_modules/wrangler/bin/wrangler.js'), 'deploy', '--dry-run', '--config', config, '--outdir', out],
+    { cwd: ROOT, stdio: 'pipe' },
+  );
+  const modules = readdirSync(out)
+    .filter((file) => /\.(js|wasm)$/.test(file))
+    .map((path) => ({
+      type: path.endsWith('.js') ? ('ESModule' as const) : ('CompiledWasm' as const),
+      path,
+      contents: readFileSync(join(out, path)),
+    }))
+    .sort((a, b) => b.type.localeCompare(a.type));
+  bundles.set(name, { compatibilityDate: compatibilityDate(), compatibilityFlags, modules });
+  return bundle(name);
+}
+
+export async function startDatabase(kind: 'both' | 'growth', users: number): Promise<Database> {
+  const child = fork(join(import.meta.dirname, 'database.ts'), [mkdtempSync(join(folder, 'db-')), kind, String(users)]);
+  const [{ url }] = await once(child, 'message', { signal: AbortSignal.timeout(120_000) });
+  const reset = async (delayMs: number): Promise<number> => {
+    child.send({ delayMs });
+    return (await once(child, 'message'))[0].trips;
+  };
+  return { url, reset, stop: () => child.disconnect() };
+}
+
+export function llaveroSettings(databaseUrl: string): Record<string, string> {
+  // Nothing measured sends mail; were it to, it would reach this run's own database server and be refused.
+  const mail = { RESEND_API_KEY: 're_unused', RESEND_BASE_URL: databaseUrl, MAIL_FROM: 'bench@example.com' };
+  return { JWT_SECRET: SECRET, APP_URL: 'http://127.0.0.1/', TURSO_DATABASE_URL: databaseUrl, ...mail };
+}
+
+export interface Runtime {
+  /** Each Worker's own socket, with no Miniflare router in between. */
+  urls: Record<string, string>;
+  miniflare: Miniflare;
+}
+
+export async function startWorkers(
+  workers: Record<string, { bundle: string } & Record<string, unknown>>,
+  options: object = {},
+): Promise<Runtime> {
+  const definitions = Object.entries(workers).map(([name, { bundle: bundleName, ...rest }]) => {
+    const { modules, ...compatibility } = bundle(bundleName);
+    const sources = modules.map((module) => ({
+      ...module,
+      path: join(folder, module.path),
+      contents: module.type === 'ESModule' ? module.contents.toString() : module.contents,
+    }));
+    return {
+      name,
+      ...compatibility,
+      modulesRoot: folder,
+      modules: sources,
+      unsafeDirectSockets: [{ host: '127.0.0.1' }],
+      ...rest,
+    };
+  });
+  const handleStructuredLogs = ({ level, message }: { level: string; message: string }): void => {
+    if (level === 'error') console.error(message);
+  };
+  const miniflare = new Miniflare(
+    convertV4MiniflareOptions({ workers: definitions, cf: false, handleStructuredLogs, ...options }),
+  );
+  const urls = await Promise.all(
+    Object.keys(workers).map(async (name) => [name, (await miniflare.unsafeGetDirectURL(name)).origin]),
+  );
+  return { urls: Object.fromEntries(urls), miniflare };
+}

@@ -1,0 +1,13 @@
+import { availableParallelism, cpus } from 'node:os';
+import { compare } from './compare.ts';
+import { growth, memory, timing } from './scale.ts';
+import { startup } from './startup.ts';
+
+const SECTIONS = new Map(Object.entries({ compare, startup, growth, timing, memory }));
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : [...SECTIONS.keys()];
+if (chosen.some((name) => !SECTIONS.has(name))) throw new Error(`Choose among: ${[...SECTIONS.keys()].join(', ')}`);
+
+console.log(`${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version}`);
+for (const name of chosen) await SECTIONS.get(name)?.();
+process.exit(0);
