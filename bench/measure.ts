@@ -7,12 +7,12 @@ export type Work = (turn: number) => Promise<unknown>;
 export const CONNECTIONS = 32;
 const agent = new Agent({ keepAlive: true });
 
-export function call(
+export function call<Body>(
   url: string,
   headers: Record<string, string> = {},
   body?: object,
   status = 200,
-): Promise<{ body: ReturnType<typeof JSON.parse>; headers: IncomingHttpHeaders }> {
+): Promise<{ body: Body; headers: IncomingHttpHeaders }> {
   return new Promise((resolve, reject) => {
     const options = {
       agent,

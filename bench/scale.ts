@@ -1,10 +1,14 @@
 // Llavero alone: how it takes more users and more requests, and what its timing gives away.
 import { equal } from 'node:assert/strict';
 import { once } from 'node:events';
+import Argon2 from '@phi-ag/argon2';
+import { argon2Hash } from '../src/crypto/argon2.ts';
 import { emailOf, PAGE_COMPANY_MEMBERS, uuid } from './data.ts';
 import { call, load, median, percentOver, printTable, takeTurns, type Work } from './measure.ts';
 import { llavero, loggedIn } from './products.ts';
-import { llaveroSettings, startDatabase, startWorkers } from './rig.ts';
+import { bundle, llaveroSettings, startDatabase, startWorkers } from './rig.ts';
+
+const HEAP_CAP_MIB = 32;
 
 interface Instance {
   url: string;
@@ -85,8 +89,19 @@ export async function timing(): Promise<void> {
   await stop();
 }
 
+/** The inspector does not count Wasm memory, so the same module is run here. */
+function wasmMib(): number {
+  const instance = new WebAssembly.Instance(new WebAssembly.Module(bundle('llavero').modules[1].contents));
+  const argon2 = new Argon2(instance);
+  for (let hash = 0; hash < 100; hash++) argon2Hash(argon2, `password ${hash}`);
+  return instance.exports.memory.buffer.byteLength / 2 ** 20;
+}
+
 export async function memory(): Promise<void> {
+  // Local workerd has no memory limit, so V8 would let garbage pile up. Under a cap, a leak ends the run.
+  process.env.MINIFLARE_WORKERD_V8_FLAGS = `--max-old-space-size=${HEAP_CAP_MIB} --max-semi-space-size=4`;
   const { url, inspector, stop } = await startLlavero(10_000, { inspectorPort: 0 });
+  delete process.env.MINIFLARE_WORKERD_V8_FLAGS;
   const socket = new WebSocket(new URL('/core:user:llavero', await inspector()));
   await once(socket, 'open');
   const usage = async (): Promise<Record<string, number>> => {
@@ -113,7 +128,7 @@ export async function memory(): Promise<void> {
     ]);
   }
   printTable(
-    "The isolate's memory, MiB",
+    `The isolate's memory in MiB, old space capped at ${HEAP_CAP_MIB}; Argon2's Wasm memory adds ${wasmMib().toFixed(1)}`,
     ['Logins / token requests', 'Heap used, least', 'Heap used, most', 'Heap reserved, most', 'Buffers, most'],
     rows,
   );

@@ -1,4 +1,5 @@
 import { Hono, type MiddlewareHandler } from 'hono';
+import { TrieRouter } from 'hono/router/trie-router';
 import { auditRoutes } from './auditoria/routes.ts';
 import { accessCheck, authorize, signedClaims } from './auth/access.ts';
 import { loginRoute } from './auth/login.ts';
@@ -53,7 +54,8 @@ export function createApp<B extends Bindings = Bindings>(): Hono<LlaveroEnv<B>> 
   mountDocuments(own, ROUTES);
   own.use('/api/*', liveTokenOnly);
 
-  const app = new Hono<LlaveroEnv<B>>();
+  // The default router compiles its routes during the first request, which slows a cold start.
+  const app = new Hono<LlaveroEnv<B>>({ router: new TrieRouter() });
   app.route('/', own);
   app.notFound(() => new ApiError('no_encontrado').toResponse());
   app.onError(renderError);

@@ -2,7 +2,7 @@ import type { MiddlewareHandler } from 'hono';
 import { bearerToken } from '../crypto/claims.ts';
 import { ApiError } from '../http/errors.ts';
 import type { Identity, Member } from '../http/vocabulary.ts';
-import { type GuardOptions, issuerOf } from './issuer.ts';
+import { type GuardOptions, issuerOf, Unconfirmed } from './issuer.ts';
 import { type GuardEnv, memberCheck } from './roles.ts';
 
 export type { GuardEnv, GuardOptions, Member };
@@ -64,7 +64,11 @@ export function guard<Bindings extends object = object>(
     try {
       c.set('usuario', await check(c.req.header('Authorization')));
     } catch (error) {
-      return (error instanceof ApiError ? error : new ApiError('servicio_no_disponible')).toResponse();
+      if (error instanceof ApiError) return error.toResponse();
+      // Another error's message might quote the token.
+      const cause = error instanceof Unconfirmed ? error.message : 'no readable answer from Llavero';
+      console.error(JSON.stringify({ level: 'error', event: 'guard_unconfirmed', cause }));
+      return new ApiError('servicio_no_disponible').toResponse();
     }
     return next();
   };

@@ -1,6 +1,5 @@
 import { createRemoteJWKSet, customFetch, errors, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
 import { type AccessVerifier, type Claims, hmacVerifier, publicKeyVerifier } from '../crypto/claims.ts';
-import { ApiError } from '../http/errors.ts';
 import { type CompanyRole, type Identity, ROLES } from '../http/vocabulary.ts';
 
 export interface GuardOptions {
@@ -27,6 +26,8 @@ export interface Issuer {
   /** Null if the token is no longer live. Throws if Llavero gives no clear answer. */
   confirm: (token: string, claims: Claims) => Promise<Identity | null>;
 }
+
+export class Unconfirmed extends Error {}
 
 type Get = (path: string, headers?: Record<string, string>) => Promise<Response>;
 
@@ -56,7 +57,7 @@ function publishedKeys(get: Get): JWTVerifyGetKey {
     keys(header, token).catch((error: unknown) => {
       const isTokensFault =
         error instanceof errors.JWKSNoMatchingKey || error instanceof errors.JWKSMultipleMatchingKeys;
-      throw isTokensFault ? error : new ApiError('servicio_no_disponible');
+      throw isTokensFault ? error : new Unconfirmed('the published keys could not be fetched');
     });
 }
 
@@ -77,7 +78,7 @@ function liveConfirmation(get: Get): Issuer['confirm'] {
     const { codigo, datos }: { codigo?: string; datos?: Identity } = await response.json();
     if (response.status === 401 && codigo === 'no_autorizado') return null;
     if (response.ok && datos?.id === id && datos.empresa_id === empresa_id && ROLES.includes(datos.rol)) return datos;
-    throw new ApiError('servicio_no_disponible');
+    throw new Unconfirmed(`/api/auth/verificar answered ${response.status} without a verdict`);
   };
 }
 

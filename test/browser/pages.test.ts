@@ -288,7 +288,7 @@ test('enrolling, requiring a second factor, and signing in with a code', async (
   const ana = await visit();
   await ana.signIn(ANA);
   await ana.press('Beta Servicios SL Beta');
-  await ana.sees('Esa empresa exige verificación en dos pasos');
+  await ana.sees('La empresa exige verificación en dos pasos');
 });
 
 test('/docs sends real requests, and keeps the token', async () => {

@@ -1,8 +1,10 @@
+import { hash } from 'node:crypto';
 import { existsSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import iconv from 'iconv-lite';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { openEngine } from '../../src/cli/stack/engine.ts';
+import { exportFile } from '../../src/cli/transfer/export.ts';
 import { importFile } from '../../src/cli/transfer/import.ts';
 import { ROOT_DIR, scratchDir } from '../support/processes.ts';
 
@@ -162,6 +164,23 @@ describe('faults', () => {
     writeFileSync(target.path, CLEAN);
     truncateSync(target.path, 8 * 2 ** 30);
     expect(await target.run()).toContain('larger than the 64 MiB limit');
+  });
+});
+
+describe('what a release stored', () => {
+  test('a version 1 export opens whole', async () => {
+    const target = importer();
+    const file = fixture('export-v1.json');
+    expect(await target.run(file)).not.toContain('FAILED');
+    await exportFile(target.path);
+    const { version: _version, ...stored } = JSON.parse(file);
+    expect(JSON.parse(readFileSync(target.path))).toMatchObject(stored);
+  });
+
+  test('no released migration has been edited', () => {
+    const released = { '0000_initial.sql': '5605ecc03487cd8fb80c880987f1d2010048c319fbdeef549cba4eb40fe849e4' };
+    for (const [name, sha256] of Object.entries(released))
+      expect(hash('sha256', readFileSync(join(ROOT_DIR, 'drizzle', name))), name).toBe(sha256);
   });
 });
 

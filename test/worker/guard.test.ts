@@ -129,6 +129,7 @@ describe('guard', () => {
     }
     service.upstream = w.fetch;
     expect([service.handled, await service.status(token)]).toEqual([0, 200]);
+    expect(w.logs.join()).toContain('verificar answered 503');
   });
 
   test('signatureOnly never asks, and so misses a logout', async () => {

@@ -22,7 +22,7 @@ export function compatibilityDate(): string {
 /** Runs a Worker under `wrangler dev`, by its API, so that settings reach it without being written to a file. */
 export async function startWorker({ name, main, port, folder, settings }: WorkerOptions): Promise<Listening> {
   // Opened and closed first, for a plain message if the port is taken.
-  await (await serve(`the ${name} Worker`, port, async () => new Response())).close();
+  await (await serve(`the ${name} Worker`, port, async () => new Response(null, { status: 503 }))).close();
   mkdirSync(folder, { recursive: true });
   const config = join(folder, 'wrangler.json');
   writeFileSync(config, JSON.stringify({ name, main, compatibility_date: compatibilityDate(), send_metrics: false }));

@@ -88,7 +88,18 @@ export function readCsv(file: Buffer, findings: Findings): Dataset {
   ] of accounts.merged) {
     const id = givenId ?? crypto.randomUUID();
     idByEmail.set(email, id);
-    dataset.usuarios.push({ id, idIsGenerated: !givenId, email, nombre, password_hash, estado, tema, at, ...times });
+    dataset.usuarios.push({
+      id,
+      idIsGenerated: !givenId,
+      email,
+      nombre,
+      password_hash,
+      estado,
+      tema,
+      tokens_heredados: estado,
+      at,
+      ...times,
+    });
   }
   for (const [id, { empresa = '', empresa_id, nombre_comercial, at }] of companies.merged) {
     dataset.empresas.push({ id, idIsGenerated: !empresa_id, nombre: empresa, nombre_comercial, at, ...times });

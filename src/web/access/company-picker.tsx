@@ -9,6 +9,10 @@ import { SearchBox } from '../ui/list.tsx';
 /** Drawing more than this would slow each keystroke, and nobody scrolls that far. */
 const MAX_SHOWN = 50;
 
+export function askToEnrol(): void {
+  go('/cuenta', { text: 'La empresa exige verificación en dos pasos. Actívala aquí para entrar.', isError: true });
+}
+
 async function choose(empresaId: string): Promise<void> {
   try {
     await api.selectCompany(empresaId);
@@ -16,7 +20,7 @@ async function choose(empresaId: string): Promise<void> {
     go('/cuenta');
   } catch (error) {
     if (!(error instanceof LlaveroError && error.codigo === 'requiere_2fa')) return notifyFailure(error);
-    go('/cuenta', { text: 'Esa empresa exige verificación en dos pasos. Actívala aquí para entrar.', isError: true });
+    askToEnrol();
   }
 }
 

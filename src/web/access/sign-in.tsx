@@ -4,10 +4,12 @@ import { useState } from 'preact/hooks';
 import { api, go, refreshProfile, update } from '../state.ts';
 import { Field, Form, type Values } from '../ui/form.tsx';
 import { Title } from '../ui/layout.tsx';
+import { askToEnrol } from './company-picker.tsx';
 
-async function enter(): Promise<void> {
+async function enter(mustEnrol?: boolean): Promise<void> {
   update({ notice: undefined });
   await refreshProfile();
+  if (mustEnrol) askToEnrol();
 }
 
 export function CodeField({ first }: { first?: boolean }): VNode {
@@ -27,7 +29,7 @@ export function SignIn(): VNode {
 
   async function logIn(values: Values): Promise<void> {
     const datos = await api.login(values('email'), values('password'));
-    if (!('desafio' in datos)) return enter();
+    if (!('desafio' in datos)) return enter(datos.requiere_configurar_2fa);
     update({ notice: undefined });
     setDesafio(datos.desafio);
   }
