@@ -10,7 +10,7 @@ import { compatibilityDate } from '../src/cli/stack/worker.ts';
 export const SECRET = 'a-benchmark-secret-of-at-least-32-bytes';
 const ROOT = join(import.meta.dirname, '..');
 
-const folder = mkdtempSync(join(tmpdir(), 'llavero-bench-'));
+export const folder = mkdtempSync(join(tmpdir(), 'llavero-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 
 export interface Bundle {
