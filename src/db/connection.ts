@@ -12,7 +12,7 @@ export interface DatabaseAddress {
 }
 
 /** How long one request may wait for the database, over all its round trips. */
-const REQUEST_WAIT_MS = 4000;
+const REQUEST_WAIT_MS = 3500;
 const TICK_MS = 100;
 
 /** Carries a code and nothing else: the driver's own messages can quote SQL parameters. */

@@ -39,7 +39,7 @@ describe('a failing database', () => {
 
   test('that is slow has one allowance for the whole request, not one for each trip', async () => {
     const w = await createWorld();
-    await w.fault('db', { delayMs: 3500 });
+    await w.fault('db', { delayMs: 2800 });
     expectError(await w.login(ADMIN), 503, 'servicio_no_disponible');
   });
 
