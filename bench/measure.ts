@@ -4,7 +4,7 @@ import { json } from 'node:stream/consumers';
 /** One unit of work, which checks its own answers. `turn` counts up, so that it can vary the user. */
 export type Work = (turn: number) => Promise<unknown>;
 
-export const CONNECTIONS = 32;
+const CONNECTIONS = 32;
 const agent = new Agent({ keepAlive: true });
 
 export function call<Body>(

@@ -1,3 +1,4 @@
+import { isLongEnough, MIN_SECRET_BYTES } from './crypto/claims.ts';
 import { type Keyring, loadKeyring } from './crypto/keyring.ts';
 import type { DatabaseAddress } from './db/connection.ts';
 import { SettingError, type SettingName, type Settings } from './settings.ts';
@@ -20,7 +21,6 @@ export interface Config {
   auditRetentionDays: number;
 }
 
-const MIN_SECRET_BYTES = 32;
 const SECONDS_IN: Record<string, number> = { '': 1, s: 1, m: 60, h: 3600, d: 86_400 };
 const MAX_TTL_SECONDS = 3650 * 86_400;
 const WEB = ['https:', 'http:'];
@@ -38,7 +38,7 @@ function required(env: Settings, name: SettingName): string {
 
 function secret(env: Settings, name: SettingName): string {
   const value = required(env, name);
-  if (new TextEncoder().encode(value).length >= MIN_SECRET_BYTES) return value;
+  if (isLongEnough(value)) return value;
   throw new SettingError(name, `must be at least ${MIN_SECRET_BYTES} bytes`);
 }
 

@@ -22,7 +22,7 @@ export type LoginAccount = Account & { empresas: Company[] };
 export const companiesColumn: SQL<Company[]> =
   sql`(select json_group_array(json_object('empresa_id', id, 'nombre', nombre,
     'nombre_comercial', nombre_comercial, 'rol', rol, 'exige_2fa', exige_2fa))
-  from (select e.id, e.nombre, e.nombre_comercial, m.rol, e.exige_2fa ${companiesOf()} 
+  from (select e.id, e.nombre, e.nombre_comercial, m.rol, e.exige_2fa ${companiesOf()}
     order by coalesce(nullif(e.nombre_comercial, ''), e.nombre) collate nocase, e.id))`.mapWith((json): Company[] =>
     JSON.parse(json),
   );

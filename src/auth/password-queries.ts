@@ -1,6 +1,7 @@
 import { eq, getTableColumns, type SQL, sql } from 'drizzle-orm';
 import type { Claims } from '../crypto/claims.ts';
 import type { Credentials } from '../crypto/tokens.ts';
+import { accountId, updateAccountIf } from '../db/accounts.ts';
 import { ownEvent } from '../db/audit.ts';
 import { commit, type Refusal, refuse } from '../db/change.ts';
 import { usuarios } from '../db/schema.ts';
@@ -8,7 +9,6 @@ import { iso, type Statement, type Store } from '../db/sql.ts';
 import { blockedUntil, clearAttempts, countAttempt, refuseThrottled } from '../db/throttle.ts';
 import type { ErrorCode } from '../http/errors.ts';
 import { type QueuedMail, queueAccountMail } from '../mail/queue.ts';
-import { accountId } from '../usuarios/rules.ts';
 import { live, liveOwner } from './liveness.ts';
 import { endLogins } from './session-queries.ts';
 
@@ -52,19 +52,18 @@ export function replacePassword(
 ): Statement[] {
   return [
     ...endLogins(store, usuarioId, when, keepSid),
-    store.db
-      .update(usuarios)
-      .set({ password_hash, version: sql`version + 1`, updated_at: iso(store.now) })
-      .where(sql`id = ${usuarioId} and ${when}`),
+    updateAccountIf(store, usuarioId, { password_hash, version: sql`version + 1`, updated_at: iso(store.now) }, when),
   ];
 }
 
 /** The same password under today's algorithm. `version` stays, so that parallel logins all succeed. */
-export function upgradeHash({ db }: Store, account: Credentials, password_hash: string, when: SQL): Statement {
-  return db
-    .update(usuarios)
-    .set({ password_hash })
-    .where(sql`id = ${account.id} and password_hash = ${account.password_hash} and ${when}`);
+export function upgradeHash(store: Store, account: Credentials, password_hash: string, when: SQL): Statement {
+  return updateAccountIf(
+    store,
+    account.id,
+    { password_hash },
+    sql`password_hash = ${account.password_hash} and ${when}`,
+  );
 }
 
 /** Returns the queued notice. */
@@ -88,7 +87,7 @@ export async function resetPassword(store: Store, account: Credentials, hash: st
     [refuseIfChanged('token_utilizado', account)],
     (applied) => [
       ...replacePassword(store, account.id, hash, applied),
-      store.db.update(usuarios).set({ email_verificado: true }).where(sql`id = ${account.id} and ${applied}`),
+      updateAccountIf(store, account.id, { email_verificado: true }, applied),
       clearAttempts(store, 'password', account.email, applied),
     ],
   );

@@ -1,5 +1,7 @@
 // The two ways to take over an address without its password: `reset-admin`, and the command line.
+
 import { type SQL, sql } from 'drizzle-orm';
+import { accountId, updateAccountIf } from '../db/accounts.ts';
 import type { Person } from '../db/audit.ts';
 import { commit, type Refusal, refuse } from '../db/change.ts';
 import { empresas, usuarios } from '../db/schema.ts';
@@ -8,7 +10,6 @@ import { clearAttempts } from '../db/throttle.ts';
 import { upsertMembership } from '../empresas/member-queries.ts';
 import { nameFromEmail } from '../http/fields.ts';
 import { NO_SECOND_FACTOR } from '../segundo-factor/queries.ts';
-import { accountId } from '../usuarios/rules.ts';
 import { companiesOf } from './liveness.ts';
 import { replacePassword } from './password-queries.ts';
 
@@ -21,10 +22,7 @@ function restoreAccount(store: Store, email: string, hash: string, when: SQL): S
   return [
     insertIf(store.db, usuarios, row, when).onConflictDoNothing(),
     ...replacePassword(store, id, hash, when),
-    store.db
-      .update(usuarios)
-      .set({ estado: true, email_verificado: true, ...NO_SECOND_FACTOR })
-      .where(sql`email = ${email} and ${when}`),
+    updateAccountIf(store, id, { estado: true, email_verificado: true, ...NO_SECOND_FACTOR }, when),
     clearAttempts(store, 'password', email, when),
     clearAttempts(store, 'codigo', id, when),
   ];
@@ -60,7 +58,7 @@ export async function establishSuperadmin(store: Store, email: string, hash: str
     [refuse('superadmin_sin_empresas', sql`exists (select 1 from usuario_empresas where usuario_id = ${id})`)],
     (applied) => [
       ...restoreAccount(store, email, hash, applied),
-      store.db.update(usuarios).set({ superadmin: true }).where(sql`email = ${email} and ${applied}`),
+      updateAccountIf(store, id, { superadmin: true }, applied),
     ],
   );
 }

@@ -1,9 +1,10 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { Claims } from '../crypto/claims.ts';
+import { updateAccountIf } from '../db/accounts.ts';
 import { ownEvent } from '../db/audit.ts';
 import { commit, refuse } from '../db/change.ts';
 import { readPage } from '../db/paging.ts';
-import { sesiones, usuarios } from '../db/schema.ts';
+import { sesiones } from '../db/schema.ts';
 import { matches } from '../db/search.ts';
 import { iso, type Statement, type Store } from '../db/sql.ts';
 import type { Page, PageQuery } from '../http/paging.ts';
@@ -11,11 +12,8 @@ import { refuseUnlessLive } from './liveness.ts';
 import type { Sesion } from './schemas.ts';
 
 /** Tokens without `sid` cannot be told apart, so they all end together. */
-function endInheritedTokens({ db }: Store, usuarioId: string | SQL, when: SQL): Statement {
-  return db
-    .update(usuarios)
-    .set({ tokens_heredados: false })
-    .where(sql`id = ${usuarioId} and tokens_heredados and ${when}`);
+function endInheritedTokens(store: Store, usuarioId: string | SQL, when: SQL): Statement {
+  return updateAccountIf(store, usuarioId, { tokens_heredados: false }, sql`tokens_heredados and ${when}`);
 }
 
 function deleteLogins({ db }: Store, usuarioId: string | SQL, when: SQL): Statement {

@@ -6,7 +6,7 @@ export function newSecret(): string {
   return randomBytes(32).toString('base64url');
 }
 
-export async function newPrivateKeys(): Promise<string> {
+async function newPrivateKeys(): Promise<string> {
   const jwk = await exportJWK((await generateKeyPair('ES256', { extractable: true })).privateKey);
   return JSON.stringify([{ ...jwk, kid: (await calculateJwkThumbprint(jwk)).slice(0, 16) }]);
 }

@@ -29,6 +29,12 @@ export function bearerToken(authorization: string | undefined): string {
   throw new ApiError(isBearer || !scheme ? 'token_no_proporcionado' : 'no_autorizado');
 }
 
+export const MIN_SECRET_BYTES = 32;
+
+export function isLongEnough(secret: string): boolean {
+  return new TextEncoder().encode(secret).length >= MIN_SECRET_BYTES;
+}
+
 export function importHmacKey(secret: string): Promise<CryptoKey> {
   return crypto.subtle.importKey('raw', new TextEncoder().encode(secret), { name: 'HMAC', hash: 'SHA-256' }, false, [
     'sign',

@@ -1,4 +1,5 @@
-import { type SQL, sql } from 'drizzle-orm';
+import type { SQL } from 'drizzle-orm';
+import { accountEmail } from './accounts.ts';
 import { type AuditDetail, auditoria } from './schema.ts';
 import { insertIf, iso, type Statement, type Store } from './sql.ts';
 
@@ -59,7 +60,7 @@ export function ownEvent(accion: AuditAction, person: Person, empresaId?: string
 }
 
 function emailOf(person: Person = {}): string | SQL | undefined {
-  return person.email ?? (person.id && sql`(select email from usuarios where id = ${person.id})`);
+  return person.email ?? (person.id && accountEmail(person.id));
 }
 
 export function recordEvent(store: Store, event: AuditEvent, when: SQL, id: string = crypto.randomUUID()): Statement {

@@ -1,5 +1,6 @@
 import { eq, type SQL, sql } from 'drizzle-orm';
 import { refuseUnlessStill } from '../auth/liveness.ts';
+import { accountEmail, updateAccountIf } from '../db/accounts.ts';
 import type { AuditAction, AuditEvent } from '../db/audit.ts';
 import { commit, type Refusal, refuse } from '../db/change.ts';
 import { readPage } from '../db/paging.ts';
@@ -63,7 +64,7 @@ function refuseDemotingLastAdmin(key: MembershipKey, changes: MemberChanges): Re
 
 /** After a change of standing: the member's invitations may be void, and one sent to them must not undo it. */
 function settleInvitations(store: Store, key: MembershipKey, when: SQL): Statement[] {
-  const address = sql`(select email from usuarios where id = ${key.usuario_id})`;
+  const address = accountEmail(key.usuario_id);
   return [
     dropOrphanedInvitations(store, sql`invitador_id = ${key.usuario_id} and ${when}`),
     store.db.delete(invitaciones).where(sql`empresa_id = ${key.empresa_id} and email = ${address} and ${when}`),
@@ -148,10 +149,12 @@ export async function updateMember(
         .update(usuarioEmpresas)
         .set({ ...standing, updated_at: now })
         .where(sql`${isMembership(key)} and ${applied}`),
-      store.db
-        .update(usuarios)
-        .set({ nombre, updated_at: now })
-        .where(sql`id = ${key.usuario_id} and nombre != ${nombre ?? null} and ${applied}`),
+      updateAccountIf(
+        store,
+        key.usuario_id,
+        { nombre, updated_at: now },
+        sql`nombre != ${nombre ?? null} and ${applied}`,
+      ),
       selectMember(store, key),
       ...(standing.rol === undefined && standing.estado === undefined ? [] : settleInvitations(store, key, applied)),
     ],

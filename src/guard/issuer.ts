@@ -1,5 +1,12 @@
 import { createRemoteJWKSet, customFetch, errors, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
-import { type AccessVerifier, type Claims, hmacVerifier, publicKeyVerifier } from '../crypto/claims.ts';
+import {
+  type AccessVerifier,
+  type Claims,
+  hmacVerifier,
+  isLongEnough,
+  MIN_SECRET_BYTES,
+  publicKeyVerifier,
+} from '../crypto/claims.ts';
 import { type CompanyRole, type Identity, ROLES } from '../http/vocabulary.ts';
 
 export interface GuardOptions {
@@ -32,7 +39,6 @@ export class Unconfirmed extends Error {}
 type Get = (path: string, headers?: Record<string, string>) => Promise<Response>;
 
 const TIMEOUT_MS = 4000;
-const MIN_SECRET_BYTES = 32;
 /** An unknown `kid` refetches the keys at most this often. */
 const JWKS_COOLDOWN_MS = 5000;
 /** A service binding ignores the host, but a request must have one. */
@@ -66,7 +72,7 @@ function signatureVerifier(options: GuardOptions): AccessVerifier {
   if (jwks && secret === undefined) return publicKeyVerifier(jwks === true ? publishedKeys(transport(options)) : jwks);
   if (jwks || secret === undefined) throw new TypeError('guard needs either secret or jwks');
   const secrets = [secret].flat();
-  if (secrets.length === 0 || secrets.some((each) => new TextEncoder().encode(each).length < MIN_SECRET_BYTES)) {
+  if (secrets.length === 0 || !secrets.every(isLongEnough)) {
     throw new TypeError(`guard's secret must be at least ${MIN_SECRET_BYTES} bytes`);
   }
   return hmacVerifier(secrets);

@@ -2,6 +2,7 @@ import { type SQL, sql } from 'drizzle-orm';
 import { refuseUnlessStill } from '../auth/liveness.ts';
 import { replacePassword } from '../auth/password-queries.ts';
 import { LINK_TTL_SECONDS } from '../crypto/tokens.ts';
+import { accountId, updateAccountIf } from '../db/accounts.ts';
 import { ownEvent } from '../db/audit.ts';
 import { commit, refuse } from '../db/change.ts';
 import { readPage } from '../db/paging.ts';
@@ -16,7 +17,6 @@ import type { Page, PageQuery } from '../http/paging.ts';
 import type { Caller } from '../http/scope.ts';
 import type { CompanyRole } from '../http/vocabulary.ts';
 import { type QueuedMail, queueInvitationMail } from '../mail/queue.ts';
-import { accountId } from '../usuarios/rules.ts';
 import type { Invitacion } from './schemas.ts';
 import { IS_BACKED } from './validity.ts';
 
@@ -131,10 +131,7 @@ function claimAccount(
     insertIf(store.db, usuarios, row, applied).onConflictDoNothing(),
     ...replacePassword(store, accountId(email), owner.hash, unproven),
     clearAttempts(store, 'password', email, unproven),
-    store.db
-      .update(usuarios)
-      .set({ nombre: owner.nombre, email_verificado: true })
-      .where(sql`email = ${email} and ${unproven}`),
+    updateAccountIf(store, accountId(email), { nombre: owner.nombre, email_verificado: true }, unproven),
   ];
 }
 

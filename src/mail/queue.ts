@@ -1,5 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteInsertValue } from 'drizzle-orm/sqlite-core';
+import { accountEmail } from '../db/accounts.ts';
 import { correos } from '../db/schema.ts';
 import { insertIf, iso, type Rows, type Store } from '../db/sql.ts';
 
@@ -22,7 +23,7 @@ export function queueAccountMail(
   usuarioId: string | SQL,
   when: SQL,
 ): Queued {
-  const destinatario = sql`(select email from usuarios where id = ${usuarioId})`;
+  const destinatario = accountEmail(usuarioId);
   const usuario_version = sql`(select version from usuarios where id = ${usuarioId})`;
   return queue(store, { tipo, destinatario, usuario_id: usuarioId, usuario_version }, when);
 }

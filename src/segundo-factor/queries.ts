@@ -1,8 +1,8 @@
 import { getTableColumns, type SQL, sql } from 'drizzle-orm';
-import type { SQLiteUpdateSetSource } from 'drizzle-orm/sqlite-core';
 import { companiesColumn, type LoginAccount, soleCompany } from '../auth/login-queries.ts';
 import type { Account } from '../auth/password-queries.ts';
 import { endLogins } from '../auth/session-queries.ts';
+import { updateAccountIf } from '../db/accounts.ts';
 import { ownEvent, recordEvent } from '../db/audit.ts';
 import { commit, type Refusal, refuse } from '../db/change.ts';
 import { sesiones, usuarios } from '../db/schema.ts';
@@ -16,15 +16,6 @@ export type Proof = { account: Account } & ({ step: number } | { recoveryHash: s
 export const NO_SECOND_FACTOR = { totp_secreto: null, totp_activo: false, totp_paso: 0, codigos_recuperacion: null };
 
 const RECOVERY_CODES = sql`from json_each(usuarios.codigos_recuperacion)`;
-
-function updateAccount(
-  { db }: Store,
-  id: string,
-  values: SQLiteUpdateSetSource<typeof usuarios>,
-  when: SQL,
-): Statement {
-  return db.update(usuarios).set(values).where(sql`id = ${id} and ${when}`);
-}
 
 function openChallenge({ now }: Store, sid: string): SQL {
   return sql`from sesiones where id = ${sid} and pendiente and expira_en > ${iso(now)}`;
@@ -66,11 +57,11 @@ function refuseIfSpent(store: Store, proof: Proof): Refusal[] {
 function useUp(store: Store, proof: Proof, when: SQL): [Queued, ...Statement[]] {
   const { id } = proof.account;
   const notice = queueAccountMail(store, '2fa_recuperacion', id, 'step' in proof ? sql`0` : when);
-  if ('step' in proof) return [notice, updateAccount(store, id, { totp_paso: proof.step }, when)];
+  if ('step' in proof) return [notice, updateAccountIf(store, id, { totp_paso: proof.step }, when)];
   const codigos_recuperacion = sql`(select json_group_array(value) ${RECOVERY_CODES} where value != ${proof.recoveryHash})`;
   return [
     notice,
-    updateAccount(store, id, { codigos_recuperacion }, when),
+    updateAccountIf(store, id, { codigos_recuperacion }, when),
     recordEvent(store, ownEvent('2fa_recuperacion_usada', { id }), when),
   ];
 }
@@ -83,7 +74,7 @@ export async function savePendingSecret(
 ): Promise<void> {
   const enrolled = refuse('2fa_ya_activo', sql`(select totp_activo from usuarios where id = ${account.id})`);
   await commit(store, ownEvent('2fa_configurado', account), [...refusals, enrolled], (applied) => [
-    updateAccount(store, account.id, { ...NO_SECOND_FACTOR, totp_secreto }, applied),
+    updateAccountIf(store, account.id, { ...NO_SECOND_FACTOR, totp_secreto }, applied),
   ]);
 }
 
@@ -102,7 +93,7 @@ export async function activate(
     (applied) => [
       queueAccountMail(store, '2fa_activado', id, applied),
       ...useUp(store, proof, applied),
-      updateAccount(store, id, { totp_activo: true, codigos_recuperacion: hashes }, applied),
+      updateAccountIf(store, id, { totp_activo: true, codigos_recuperacion: hashes }, applied),
       ...endLogins(store, id, applied, keepSid),
     ],
   );
@@ -140,7 +131,10 @@ export async function renewRecoveryCodes(
     store,
     ownEvent('2fa_codigos_renovados', { id }),
     [...refusals, ...refuseIfSpent(store, proof)],
-    (applied) => [...useUp(store, proof, applied), updateAccount(store, id, { codigos_recuperacion: hashes }, applied)],
+    (applied) => [
+      ...useUp(store, proof, applied),
+      updateAccountIf(store, id, { codigos_recuperacion: hashes }, applied),
+    ],
   );
   return notice;
 }
@@ -154,7 +148,7 @@ export async function turnOff(store: Store, proof: Proof, refusals: Refusal[]): 
     (applied) => [
       queueAccountMail(store, '2fa_desactivado', id, applied),
       ...useUp(store, proof, applied),
-      updateAccount(store, id, NO_SECOND_FACTOR, applied),
+      updateAccountIf(store, id, NO_SECOND_FACTOR, applied),
     ],
   );
   return [...notice, ...recoveryNotice];

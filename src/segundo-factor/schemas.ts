@@ -1,11 +1,18 @@
 import * as z from 'zod/mini';
 import { loginData } from '../auth/schemas.ts';
 import { currentPassword, object, text } from '../http/fields.ts';
-import { data, message, messageAndData, type Specs, string } from '../http/spec.ts';
+import { data, message, messageAndData, type Spec, type Specs, string } from '../http/spec.ts';
 
 const codigo = text('codigo', 64).check(z.minLength(1, 'El código es obligatorio'));
 const password = currentPassword('password');
 const recoveryCodes = messageAndData(z.object({ codigos_recuperacion: z.array(string) }));
+
+const needsBothFactors = {
+  access: 'token',
+  checksOwnLiveness: true,
+  body: object({ password, codigo }),
+  errors: ['password_incorrecta', 'codigo_invalido', '2fa_no_configurado', 'demasiados_intentos', '2fa_no_disponible'],
+} satisfies Partial<Spec>;
 
 export const secondFactorApi = {
   'POST /api/auth/2fa/configurar': {
@@ -33,30 +40,12 @@ export const secondFactorApi = {
   },
   'POST /api/auth/2fa/codigos': {
     summary: 'Replace the recovery codes',
-    access: 'token',
-    checksOwnLiveness: true,
-    body: object({ password, codigo }),
+    ...needsBothFactors,
     answer: recoveryCodes,
-    errors: [
-      'password_incorrecta',
-      'codigo_invalido',
-      '2fa_no_configurado',
-      'demasiados_intentos',
-      '2fa_no_disponible',
-    ],
   },
   'POST /api/auth/2fa/desactivar': {
     summary: 'Turn the second factor off',
-    access: 'token',
-    checksOwnLiveness: true,
-    body: object({ password, codigo }),
+    ...needsBothFactors,
     answer: message,
-    errors: [
-      'password_incorrecta',
-      'codigo_invalido',
-      '2fa_no_configurado',
-      'demasiados_intentos',
-      '2fa_no_disponible',
-    ],
   },
 } satisfies Specs;

@@ -2,6 +2,7 @@ import { eq, sql } from 'drizzle-orm';
 import { refuseUnlessStill } from '../auth/liveness.ts';
 import { replacePassword } from '../auth/password-queries.ts';
 import { endLogins } from '../auth/session-queries.ts';
+import { updateAccountIf } from '../db/accounts.ts';
 import type { AuditEvent } from '../db/audit.ts';
 import { commit, type Refusal } from '../db/change.ts';
 import { readPage } from '../db/paging.ts';
@@ -152,7 +153,7 @@ export async function dropSecondFactor(store: Store, caller: Caller, id: string)
       id,
       sql`${applied} and (select totp_activo from usuarios where id = ${id})`,
     ),
-    store.db.update(usuarios).set(NO_SECOND_FACTOR).where(sql`id = ${id} and ${applied}`),
+    updateAccountIf(store, id, NO_SECOND_FACTOR, applied),
     clearAttempts(store, 'codigo', id, applied),
     ...endLogins(store, id, applied),
   ]);

@@ -1,10 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { type Refusal, refuse } from '../db/change.ts';
 
-export function accountId(email: string): SQL {
-  return sql`(select id from usuarios where email = ${email})`;
-}
-
 /** `FROM … WHERE …` over the memberships, aliased `alias`, that count as an active admin. */
 export function activeAdmins(alias: string): SQL {
   return sql.raw(`from usuario_empresas ${alias} where ${alias}.rol = 'admin' and ${alias}.estado
