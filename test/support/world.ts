@@ -86,6 +86,14 @@ export async function createWorld(settings = {}, app = worker) {
       }
       expect(arrived).toBe(count);
     },
+    /** Starts a two-trip request, and returns once its write is held at the proxy. `answer` comes later. */
+    async holdWrite(delayMs, request) {
+      await world.seen('db');
+      await world.fault('db', { skip: 1, times: 1, delayMs });
+      const answer = request();
+      await world.untilSeen('db', 2);
+      return { answer };
+    },
     /** Waits for the work that follows answers. */
     settle: () => Promise.all(contexts.splice(0).map(waitOnExecutionContext)),
     cron: () => worker.scheduled({}, world.env),

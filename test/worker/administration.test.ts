@@ -121,10 +121,9 @@ describe("a company's administration", () => {
     const admin = await w.token(ADMIN);
     const second = await w.addMember(admin, 'dos@x.com', 'admin');
     const token = await w.token(second);
-    await w.seen('db');
-    await w.fault('db', { skip: 1, times: 1, delayMs: 700 });
-    const underWay = w.call('PUT /api/empresa', { token, body: { nombre: 'Mía' } });
-    await w.untilSeen('db', 2);
+    const { answer: underWay } = await w.holdWrite(700, () =>
+      w.call('PUT /api/empresa', { token, body: { nombre: 'Mía' } }),
+    );
     await w.ok(`PUT /api/usuarios/${second.id}`, admin, { rol: 'user' });
     expectError(
       await w.call('GET /api/usuarios', { token }),

@@ -89,10 +89,7 @@ describe('cambiar-password', () => {
   test('a login that read the old password, and writes after the change, leaves no login', async () => {
     const w = await createWorld();
     const token = await w.token(ADMIN);
-    await w.seen('db');
-    await w.fault('db', { skip: 1, times: 1, delayMs: 1000 });
-    const racing = w.login(ADMIN);
-    await w.untilSeen('db', 2);
+    const { answer: racing } = await w.holdWrite(1000, () => w.login(ADMIN));
     expect((await change(w, token, 'otra-clave')).status).toBe(200);
     expectError(await racing, 400, 'credenciales_invalidas');
     expect(await w.sql('select id from sesiones')).toEqual([{ id: decodeJwt(token).sid }]);

@@ -212,10 +212,7 @@ describe('no way around it', () => {
   test('not a login that was under way during enrolment', async () => {
     const w = await createWorld();
     const token = await w.token(ADMIN);
-    await w.seen('db');
-    await w.fault('db', { skip: 1, times: 1, delayMs: 1000 });
-    const racing = w.login(ADMIN);
-    await w.untilSeen('db', 2);
+    const { answer: racing } = await w.holdWrite(1000, () => w.login(ADMIN));
     await w.enrol(ADMIN, token);
     expect((await racing).status).toBe(400);
   });

@@ -78,9 +78,7 @@ describe('password guessing', () => {
   ])('the right password for %s tells nothing if the limit was reached while it was hashed', async (_kind, estado) => {
     const w = await createWorld();
     await w.sql('update usuarios set estado = ?', [estado]);
-    await w.fault('db', { skip: 1, times: 1, delayMs: 500 });
-    const racing = w.login(ADMIN);
-    await w.untilSeen('db', 2);
+    const { answer: racing } = await w.holdWrite(500, () => w.login(ADMIN));
     await earlierFailures(w, 10, { subject: ADMIN.email, network: '192.0.2.1' });
     expectError(await racing, 429, 'demasiados_intentos');
   });
