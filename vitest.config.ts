@@ -20,16 +20,17 @@ export default defineConfig({
         ],
         test: {
           name: 'worker',
-          include: ['test/worker/*.test.ts'],
+          include: ['test/worker/*.test.ts', 'test/releases/{api,database}.test.ts'],
           globalSetup: 'test/support/backends.ts',
           isolate: false,
           ...timeouts,
         },
       },
       // What only a process can show: the commands, the local stack, restarts and kills.
-      inNode('node'),
+      inNode('node', { include: ['test/node/*.test.ts', 'test/releases/commands.test.ts'] }),
       inNode('browser'),
-      inNode('package', { testTimeout: 600_000 }),
+      // One file at a time: `npm pack` rebuilds dist/.
+      inNode('package', { testTimeout: 600_000, fileParallelism: false }),
     ],
   },
 });

@@ -38,12 +38,15 @@ async function faultyProxy(upstream) {
   return { url, seen, setFault, close: () => setFault({ refuse: true }) };
 }
 
-async function openBackend(template, file) {
-  copyFileSync(template, file);
+/** The demo data; or with `script`, the database that it makes, not yet migrated. */
+async function openBackend(template, file, script) {
+  if (!script) copyFileSync(template, file);
   const engine = openEngine(file);
+  if (script) engine.runScript(script);
   const proxies = { db: await faultyProxy(hranaHandler(engine)), mail: await faultyProxy(mailCatcher()) };
   return {
     urls: () => ({ db: proxies.db.url, mail: proxies.mail.url }),
+    migrate: () => migrateDatabase(addressOf(engine)),
     fault: (target, fault) => proxies[target].setFault(fault),
     seen: (target) => proxies[target].seen.splice(0),
     sql(text, args = []) {
@@ -70,7 +73,7 @@ export default async function setup(project) {
   const backends = new Map();
   const control = await serve('test control', 0, async (request) => {
     const { id, method, args } = await request.json();
-    if (!backends.has(id)) backends.set(id, await openBackend(template, join(folder, `${id}.db`)));
+    if (!backends.has(id)) backends.set(id, await openBackend(template, join(folder, `${id}.db`), args[0]));
     try {
       return Response.json({ result: await backends.get(id)[method](...args) });
     } catch (error) {

@@ -43,7 +43,7 @@ function checkAgainstOpenApi(method, path, { status, body }) {
   expect(new Validator(closed, '2020-12').validate(body).errors, `${method} ${path} ${status}`).toEqual([]);
 }
 
-export async function createWorld(settings = {}, app = worker) {
+export async function createWorld(settings = {}, app = worker, databaseScript = undefined) {
   const id = crypto.randomUUID();
   const backend = async (method, ...args) => {
     const { result, error } = await (
@@ -52,7 +52,7 @@ export async function createWorld(settings = {}, app = worker) {
     if (error) throw new Error(error);
     return result;
   };
-  const urls = await backend('urls');
+  const urls = await backend('urls', databaseScript);
   const defaults = {
     JWT_SECRET: SECRET,
     ENCRYPTION_KEY,
@@ -74,6 +74,7 @@ export async function createWorld(settings = {}, app = worker) {
     /** Like a new deployment on the same database. */
     configure: (changes) => Object.assign(world, { env: { ...world.env, ...changes } }),
     sql: (text, args = []) => backend('sql', text, args),
+    migrate: () => backend('migrate'),
     fault: (target, fault = {}) => backend('fault', target, fault),
     /** The requests that reached `db` or `mail` since the last call. */
     seen: (target) => backend('seen', target),
