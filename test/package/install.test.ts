@@ -1,9 +1,10 @@
 // Installs the package in an empty folder, as an operator would, and uses it there.
-import { readdirSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ALPHA, ANA, linkIn } from '../support/demo.ts';
-import { launch, ROOT_DIR, scratchDir, startStack } from '../support/processes.ts';
+import { ROOT_DIR, startStack } from '../support/processes.ts';
+import { installPackage, pack, run, typeCheck } from './installing.ts';
 
 const WORKER = `
 import { Hono } from 'hono';
@@ -35,17 +36,8 @@ async function typed(): Promise<string[]> {
 void [service, typed];
 `;
 
-async function run(cwd, ...command) {
-  const { code, output } = await launch(command, { cwd }).done;
-  expect(code, output).toBe(0);
-  return output;
-}
-
 const SOURCES = {
-  'npm pack': async (folder) => {
-    await run(ROOT_DIR, 'npm', 'pack', '--pack-destination', folder);
-    return join(folder, readdirSync(folder)[0]);
-  },
+  'npm pack': pack,
   // Installs the last commit.
   'a git URL': () => `git+file://${ROOT_DIR}`,
 };
@@ -53,10 +45,8 @@ const SOURCES = {
 test.each(Object.keys(SOURCES))(
   'from %s: npx llavero dev serves the flow and the pages, and the imports type-check',
   async (source) => {
-    const cwd = scratchDir();
-    writeFileSync(join(cwd, 'package.json'), '{ "type": "module", "private": true }');
-    await run(cwd, 'npm', 'install', '--prefer-offline', await SOURCES[source](scratchDir()));
-    expect(await run(cwd, 'npx', 'llavero', '--help')).toContain('llavero dev');
+    const cwd = await installPackage(await SOURCES[source]());
+    expect(await run(cwd, ['npx', 'llavero', '--help'])).toContain('llavero dev');
 
     const stack = await startStack({ cwd, command: ['npx', 'llavero', 'dev'] });
     const { token } = (
@@ -69,20 +59,8 @@ test.each(Object.keys(SOURCES))(
     await stack.done;
 
     writeFileSync(join(cwd, 'worker.ts'), WORKER);
-    const tsc = join(ROOT_DIR, 'node_modules/typescript/bin/tsc');
-    await run(
-      cwd,
-      process.execPath,
-      tsc,
-      '--noEmit',
-      '--strict',
-      '--module',
-      'nodenext',
-      '--target',
-      'es2023',
-      'worker.ts',
-    );
-    await run(cwd, process.execPath, '--input-type=module', '-e', "import 'llavero/guard'; import 'llavero/client';");
+    await typeCheck(cwd, 'worker.ts');
+    await run(cwd, [process.execPath, '--input-type=module', '-e', "import 'llavero/guard'; import 'llavero/client';"]);
 
     const own = await startStack({ cwd, command: ['npx', 'llavero', 'dev', 'worker.ts'] });
     expect(await own.call('GET /api/facturas', token)).toEqual({ status: 200, empresa: ALPHA });
