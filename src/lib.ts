@@ -1,6 +1,6 @@
 // The package's main entry, for operators who add routes to Llavero's own Worker.
 export { createApp, type LlaveroEnv } from './app.ts';
+export type { CompanyRole, Identity, Member, Role } from './contract/vocabulary.ts';
 export { scheduled } from './cron.ts';
 export { requireCompany } from './guard/roles.ts';
-export type { CompanyRole, Identity, Member, Role } from './http/vocabulary.ts';
 export type { Bindings } from './settings.ts';

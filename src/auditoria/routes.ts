@@ -1,7 +1,7 @@
 import { companyOf } from '../auth/access.ts';
+import { auditApi } from '../contract/routes/audit.ts';
 import { type Route, routesOf } from '../http/route.ts';
 import { listEvents } from './queries.ts';
-import { auditApi } from './schemas.ts';
 
 const route = routesOf(auditApi);
 

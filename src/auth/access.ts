@@ -1,10 +1,11 @@
 import type { Context, MiddlewareHandler } from 'hono';
-import { bearerToken, type Claims } from '../crypto/claims.ts';
-import { ApiError } from '../http/errors.ts';
+import type { Claims } from '../contract/claims.ts';
+import { bearerToken } from '../contract/claims.ts';
+import { ApiError } from '../contract/errors.ts';
+import type { Access, Spec } from '../contract/spec.ts';
 import { log } from '../http/log.ts';
 import { networkOf } from '../http/network.ts';
 import type { AppEnv, Caller } from '../http/scope.ts';
-import type { Access, Spec } from '../http/spec.ts';
 import { type CallerRow, live, selectCaller } from './liveness.ts';
 
 const FLOOD_RETRY_SECONDS = 60;

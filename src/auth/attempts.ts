@@ -1,13 +1,13 @@
 // Checking a secret takes a read, a slow comparison and a write. The read turns a throttled client away before
 // any hash. The write checks the throttle again, whether the guess was right or wrong, and has the last word:
 // of many parallel guesses, only as many as the limit allows learn anything.
-import type { Claims } from '../crypto/claims.ts';
+import type { Claims } from '../contract/claims.ts';
+import { ApiError, type ErrorCode } from '../contract/errors.ts';
 import { verifyPassword } from '../crypto/password.ts';
 import { type AuditEvent, ownEvent } from '../db/audit.ts';
 import { commit, type Refusal } from '../db/change.ts';
 import type { Store } from '../db/sql.ts';
 import { countAttempt, refuseThrottled, type ThrottleKind, tooManyAttempts } from '../db/throttle.ts';
-import { ApiError, type ErrorCode } from '../http/errors.ts';
 import { refuseUnlessLive } from './liveness.ts';
 import { type OwnCredentials, refuseIfChanged } from './password-queries.ts';
 

@@ -1,12 +1,12 @@
 // What makes a signed token count right now. Fragments that say `usuarios.` need that table in their query.
 import { type SQL, sql } from 'drizzle-orm';
-import type { Claims } from '../crypto/claims.ts';
+import type { Claims } from '../contract/claims.ts';
+import { ApiError } from '../contract/errors.ts';
+import type { Role } from '../contract/vocabulary.ts';
 import { type Refusal, refuse } from '../db/change.ts';
 import { usuarios } from '../db/schema.ts';
 import { iso, type Rows, type Store } from '../db/sql.ts';
-import { ApiError } from '../http/errors.ts';
 import type { Caller } from '../http/scope.ts';
-import type { Role } from '../http/vocabulary.ts';
 
 export type CallerRow = Omit<Caller, 'empresa_id' | 'claims'>;
 

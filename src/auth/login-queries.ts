@@ -1,13 +1,13 @@
 import { eq, getTableColumns, type SQL, sql } from 'drizzle-orm';
+import type { ListedCompany } from '../contract/routes/login.ts';
+import type { CompanyRole } from '../contract/vocabulary.ts';
 import { ownEvent } from '../db/audit.ts';
 import { commit, refuse } from '../db/change.ts';
 import { sesiones, usuarios } from '../db/schema.ts';
 import { insertIf, iso, ONE_ROW, type Store } from '../db/sql.ts';
 import { blockedUntil, refuseThrottled } from '../db/throttle.ts';
-import type { CompanyRole } from '../http/vocabulary.ts';
 import { companiesOf } from './liveness.ts';
 import { type Account, refuseIfChanged, upgradeHash } from './password-queries.ts';
-import type { ListedCompany } from './schemas.ts';
 
 const MAX_USER_AGENT = 255;
 

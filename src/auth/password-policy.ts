@@ -1,6 +1,6 @@
 import type { PasswordPolicy } from '../config.ts';
-import { invalidField } from '../http/errors.ts';
-import { nameFromEmail } from '../http/fields.ts';
+import { invalidField } from '../contract/errors.ts';
+import { nameFromEmail } from '../contract/fields.ts';
 
 const MAX_LENGTH = 256;
 

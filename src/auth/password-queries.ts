@@ -1,5 +1,6 @@
 import { eq, getTableColumns, type SQL, sql } from 'drizzle-orm';
-import type { Claims } from '../crypto/claims.ts';
+import type { Claims } from '../contract/claims.ts';
+import type { ErrorCode } from '../contract/errors.ts';
 import type { Credentials } from '../crypto/tokens.ts';
 import { accountId, updateAccountIf } from '../db/accounts.ts';
 import { ownEvent } from '../db/audit.ts';
@@ -7,7 +8,6 @@ import { commit, type Refusal, refuse } from '../db/change.ts';
 import { usuarios } from '../db/schema.ts';
 import { iso, type Statement, type Store } from '../db/sql.ts';
 import { blockedUntil, clearAttempts, countAttempt, refuseThrottled } from '../db/throttle.ts';
-import type { ErrorCode } from '../http/errors.ts';
 import { type QueuedMail, queueAccountMail } from '../mail/queue.ts';
 import { live, liveOwner } from './liveness.ts';
 import { endLogins } from './session-queries.ts';

@@ -1,6 +1,7 @@
+import { ApiError } from '../contract/errors.ts';
+import { authApi } from '../contract/routes/login.ts';
 import { hashPassword } from '../crypto/password.ts';
 import { readLink } from '../crypto/tokens.ts';
-import { ApiError } from '../http/errors.ts';
 import { type Route, routesOf } from '../http/route.ts';
 import { sendAfterAnswer } from '../mail/outbox.ts';
 import { confirmPassword } from './attempts.ts';
@@ -14,7 +15,6 @@ import {
   resetPassword,
 } from './password-queries.ts';
 import { restoreDevelopmentAdmin } from './recovery-queries.ts';
-import { authApi } from './schemas.ts';
 
 const route = routesOf(authApi);
 

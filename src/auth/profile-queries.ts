@@ -1,10 +1,10 @@
 import { eq, sql } from 'drizzle-orm';
-import type { Claims } from '../crypto/claims.ts';
+import type { Claims } from '../contract/claims.ts';
+import type { Theme } from '../contract/vocabulary.ts';
 import { ownEvent } from '../db/audit.ts';
 import { commit, refuse } from '../db/change.ts';
 import { usuarios } from '../db/schema.ts';
 import { iso, type Store } from '../db/sql.ts';
-import type { Theme } from '../http/vocabulary.ts';
 import { type CallerRow, callerColumns, companiesOf, live, liveOwner, refuseUnlessLive, roleIn } from './liveness.ts';
 import { type Company, companiesColumn } from './login-queries.ts';
 

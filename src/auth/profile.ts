@@ -1,8 +1,8 @@
+import { authApi } from '../contract/routes/login.ts';
 import { signAccessToken } from '../crypto/tokens.ts';
 import { type Route, routesOf } from '../http/route.ts';
 import { listed } from './login-queries.ts';
 import { readProfile, saveTheme, selectCompany } from './profile-queries.ts';
-import { authApi } from './schemas.ts';
 
 const route = routesOf(authApi);
 

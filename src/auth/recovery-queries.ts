@@ -1,6 +1,7 @@
 // The two ways to take over an address without its password: `reset-admin`, and the command line.
 
 import { type SQL, sql } from 'drizzle-orm';
+import { nameFromEmail } from '../contract/fields.ts';
 import { accountId, updateAccountIf } from '../db/accounts.ts';
 import type { Person } from '../db/audit.ts';
 import { commit, type Refusal, refuse } from '../db/change.ts';
@@ -8,7 +9,6 @@ import { empresas, usuarios } from '../db/schema.ts';
 import { insertIf, iso, type Statement, type Store, stamps } from '../db/sql.ts';
 import { clearAttempts } from '../db/throttle.ts';
 import { upsertMembership } from '../empresas/member-queries.ts';
-import { nameFromEmail } from '../http/fields.ts';
 import { NO_SECOND_FACTOR } from '../segundo-factor/queries.ts';
 import { companiesOf } from './liveness.ts';
 import { replacePassword } from './password-queries.ts';

@@ -1,5 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm';
-import type { Claims } from '../crypto/claims.ts';
+import type { Claims } from '../contract/claims.ts';
+import type { Page, PageQuery } from '../contract/paging.ts';
+import type { Sesion } from '../contract/routes/login.ts';
 import { updateAccountIf } from '../db/accounts.ts';
 import { ownEvent } from '../db/audit.ts';
 import { commit, refuse } from '../db/change.ts';
@@ -7,9 +9,7 @@ import { readPage } from '../db/paging.ts';
 import { sesiones } from '../db/schema.ts';
 import { matches } from '../db/search.ts';
 import { iso, type Statement, type Store } from '../db/sql.ts';
-import type { Page, PageQuery } from '../http/paging.ts';
 import { refuseUnlessLive } from './liveness.ts';
-import type { Sesion } from './schemas.ts';
 
 /** Tokens without `sid` cannot be told apart, so they all end together. */
 function endInheritedTokens(store: Store, usuarioId: string | SQL, when: SQL): Statement {

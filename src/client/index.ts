@@ -1,4 +1,4 @@
-import type { ErrorBody, ErrorCode, FieldError } from '../http/errors.ts';
+import type { ErrorBody, ErrorCode, FieldError } from '../contract/errors.ts';
 import type { Answer, Arguments, Data, Item, ListKey, RouteKey } from './types.ts';
 
 export type { Answer, Data, Input, Item, ListKey, RouteKey } from './types.ts';

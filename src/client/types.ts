@@ -1,12 +1,12 @@
 // Every type here is computed from the schemas that the server validates with.
 import type * as z from 'zod/mini';
-import type { auditApi } from '../auditoria/schemas.ts';
-import type { authApi } from '../auth/schemas.ts';
-import type { companyApi, platformCompanyApi } from '../empresas/schemas.ts';
-import type { invitationApi } from '../invitaciones/schemas.ts';
-import type { secondFactorApi } from '../segundo-factor/schemas.ts';
-import type { statusApi } from '../status/schemas.ts';
-import type { platformUserApi } from '../usuarios/schemas.ts';
+import type { platformUserApi } from '../contract/routes/accounts.ts';
+import type { auditApi } from '../contract/routes/audit.ts';
+import type { companyApi, platformCompanyApi } from '../contract/routes/companies.ts';
+import type { invitationApi } from '../contract/routes/invitations.ts';
+import type { authApi } from '../contract/routes/login.ts';
+import type { secondFactorApi } from '../contract/routes/second-factor.ts';
+import type { statusApi } from '../contract/routes/status.ts';
 
 type Api = typeof authApi &
   typeof secondFactorApi &

@@ -1,33 +1,11 @@
 // Reads access tokens, for the Worker and for the guard. Imports no database code.
+
 import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey, jwtVerify } from 'jose';
-import * as z from 'zod/mini';
-import { ApiError } from '../http/errors.ts';
-import { uuid } from '../http/fields.ts';
-import { ROLES } from '../http/vocabulary.ts';
-
-const id = uuid('id');
-
-const claims = z.object({
-  id,
-  email: z.string(),
-  rol: z.enum(ROLES),
-  empresa_id: z.nullish(id),
-  /** The login's id. Absent from tokens signed by the system being replaced. */
-  sid: z.optional(id),
-  exp: z.number(),
-});
-
-export type Claims = z.output<typeof claims>;
+import type { Claims } from '../contract/claims.ts';
+import { accessClaims } from '../contract/claims.ts';
 
 /** Null for a token that is forged, expired or malformed. Throws only when the keys cannot be had. */
 export type AccessVerifier = (token: string) => Promise<Claims | null>;
-
-export function bearerToken(authorization: string | undefined): string {
-  const [, scheme = '', token] = /^(\S*)\s*(.*)$/s.exec(authorization?.trim() ?? '') ?? [];
-  const isBearer = scheme.toLowerCase() === 'bearer';
-  if (isBearer && token) return token;
-  throw new ApiError(isBearer || !scheme ? 'token_no_proporcionado' : 'no_autorizado');
-}
 
 export const MIN_SECRET_BYTES = 32;
 
@@ -45,7 +23,7 @@ export function importHmacKey(secret: string): Promise<CryptoKey> {
 async function verify(token: string, algorithm: 'HS256' | 'ES256', key: JWTVerifyGetKey): Promise<Claims | null> {
   try {
     const { payload } = await jwtVerify(token, key, { algorithms: [algorithm] });
-    return claims.safeParse(payload).data ?? null;
+    return accessClaims.safeParse(payload).data ?? null;
   } catch (error) {
     if (error instanceof errors.JOSEError) return null;
     throw error;

@@ -1,41 +1,8 @@
 import type { SQL } from 'drizzle-orm';
+import type { AuditAction } from '../contract/vocabulary.ts';
 import { accountEmail } from './accounts.ts';
 import { type AuditDetail, auditoria } from './schema.ts';
 import { insertIf, iso, type Statement, type Store } from './sql.ts';
-
-export type AuditAction =
-  | 'login'
-  | 'login_fallido'
-  | 'logout'
-  | 'empresa_seleccionada'
-  | 'sesion_cerrada'
-  | 'sesiones_cerradas'
-  | 'password_cambiada'
-  | 'password_fallida'
-  | 'reset_solicitado'
-  | 'password_restablecida'
-  | 'admin_reseteado'
-  | 'superadmin_establecido'
-  | 'empresa_creada'
-  | 'empresa_actualizada'
-  | 'empresa_eliminada'
-  | 'usuario_creado'
-  | 'usuario_actualizado'
-  | 'usuario_eliminado'
-  | 'miembro_asignado'
-  | 'miembro_actualizado'
-  | 'miembro_eliminado'
-  | 'invitacion_creada'
-  | 'invitacion_revocada'
-  | 'invitacion_aceptada'
-  | 'importacion'
-  | '2fa_configurado'
-  | '2fa_activado'
-  | '2fa_desactivado'
-  | '2fa_desafio'
-  | '2fa_fallido'
-  | '2fa_codigos_renovados'
-  | '2fa_recuperacion_usada';
 
 export interface Person {
   id?: string | SQL;

@@ -1,6 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { BatchResponse } from 'drizzle-orm/batch';
-import { ApiError, type ErrorCode } from '../http/errors.ts';
+import { ApiError, type ErrorCode } from '../contract/errors.ts';
 import { type AuditEvent, recordEvent } from './audit.ts';
 import { ONE_ROW, type Statement, type Store } from './sql.ts';
 

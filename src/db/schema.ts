@@ -1,6 +1,6 @@
 import { sql } from 'drizzle-orm';
 import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from 'drizzle-orm/sqlite-core';
-import { COMPANY_ROLES, THEMES } from '../http/vocabulary.ts';
+import { COMPANY_ROLES, MAIL_KINDS, THEMES } from '../contract/vocabulary.ts';
 
 // Times shown to users are ISO 8601 text, which sorts correctly. Internal deadlines are epoch milliseconds.
 // Foreign keys are declared, but not every server enforces them: deletes remove children explicitly.
@@ -164,17 +164,7 @@ export const correos = sqliteTable(
   'correos',
   {
     id: text().primaryKey(),
-    tipo: text({
-      enum: [
-        'reset',
-        'bienvenida',
-        'invitacion',
-        'password_cambiada',
-        '2fa_activado',
-        '2fa_desactivado',
-        '2fa_recuperacion',
-      ],
-    }).notNull(),
+    tipo: text({ enum: MAIL_KINDS }).notNull(),
     destinatario: text().notNull(),
     usuario_id: text(),
     usuario_version: integer(),

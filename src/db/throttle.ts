@@ -1,5 +1,5 @@
 import { type SQL, sql } from 'drizzle-orm';
-import { ApiError } from '../http/errors.ts';
+import { ApiError } from '../contract/errors.ts';
 import { networkOf } from '../http/network.ts';
 import type { Refusal } from './change.ts';
 import { intentos } from './schema.ts';

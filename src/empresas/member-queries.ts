@@ -1,20 +1,20 @@
 import { eq, type SQL, sql } from 'drizzle-orm';
 import { refuseUnlessStill } from '../auth/liveness.ts';
+import { found } from '../contract/errors.ts';
+import type { Page, PageQuery } from '../contract/paging.ts';
+import type { Miembro } from '../contract/routes/companies.ts';
+import type { AuditAction, CompanyRole } from '../contract/vocabulary.ts';
 import { accountEmail, updateAccountIf } from '../db/accounts.ts';
-import type { AuditAction, AuditEvent } from '../db/audit.ts';
+import type { AuditEvent } from '../db/audit.ts';
 import { commit, type Refusal, refuse } from '../db/change.ts';
 import { readPage } from '../db/paging.ts';
 import { type AuditDetail, invitaciones, usuarioEmpresas, usuarios } from '../db/schema.ts';
 import { matches } from '../db/search.ts';
 import { insertIf, iso, type Rows, type Statement, type Store, stamps } from '../db/sql.ts';
-import { found } from '../http/errors.ts';
-import type { Page, PageQuery } from '../http/paging.ts';
 import type { Caller } from '../http/scope.ts';
-import type { CompanyRole } from '../http/vocabulary.ts';
 import { dropOrphanedInvitations } from '../invitaciones/validity.ts';
 import { refuseLastAdmin, refuseMissingAccount, refuseTakenEmail } from '../usuarios/rules.ts';
 import { refuseMissingCompany } from './queries.ts';
-import type { Miembro } from './schemas.ts';
 
 interface MembershipKey {
   empresa_id: string;

@@ -1,10 +1,10 @@
 import { admit } from '../auth/access.ts';
 import { selectCaller } from '../auth/liveness.ts';
-import { found } from '../http/errors.ts';
+import { found } from '../contract/errors.ts';
+import { platformCompanyApi } from '../contract/routes/companies.ts';
 import { type Route, routesOf } from '../http/route.ts';
 import { assignMember, listMembers, removeMember } from './member-queries.ts';
 import { createCompany, deleteCompany, listCompanies, selectCompanyById, updateCompany } from './queries.ts';
-import { platformCompanyApi } from './schemas.ts';
 
 const route = routesOf(platformCompanyApi);
 

@@ -1,7 +1,7 @@
 import type { MiddlewareHandler } from 'hono';
-import { bearerToken } from '../crypto/claims.ts';
-import { ApiError } from '../http/errors.ts';
-import type { Identity, Member } from '../http/vocabulary.ts';
+import { bearerToken } from '../contract/claims.ts';
+import { ApiError } from '../contract/errors.ts';
+import type { Identity, Member } from '../contract/vocabulary.ts';
 import { type GuardOptions, issuerOf, Unconfirmed } from './issuer.ts';
 import { type GuardEnv, memberCheck } from './roles.ts';
 

@@ -1,6 +1,6 @@
 import type { MiddlewareHandler } from 'hono';
-import { ApiError } from '../http/errors.ts';
-import { COMPANY_ROLES, type CompanyRole, type Identity, type Member } from '../http/vocabulary.ts';
+import { ApiError } from '../contract/errors.ts';
+import { COMPANY_ROLES, type CompanyRole, type Identity, type Member } from '../contract/vocabulary.ts';
 
 export interface GuardEnv {
   Variables: { usuario: Member };

@@ -3,9 +3,9 @@ import { cors } from 'hono/cors';
 import { HTTPException } from 'hono/http-exception';
 import { matchedRoutes } from 'hono/route';
 import { type Config, loadConfig } from '../config.ts';
+import { ApiError } from '../contract/errors.ts';
 import { connect, databaseFailure } from '../db/connection.ts';
 import { SettingError } from '../settings.ts';
-import { ApiError } from './errors.ts';
 import { log, logFailure } from './log.ts';
 import type { AppEnv, Job } from './scope.ts';
 

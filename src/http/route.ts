@@ -1,10 +1,10 @@
 import { zValidator } from '@hono/zod-validator';
 import type { Context, Hono, MiddlewareHandler } from 'hono';
 import type * as z from 'zod/mini';
+import { ApiError } from '../contract/errors.ts';
+import type { Spec, Specs } from '../contract/spec.ts';
 import { jsonBody } from './body.ts';
-import { ApiError } from './errors.ts';
 import type { AppEnv, Scope } from './scope.ts';
-import type { Spec, Specs } from './spec.ts';
 
 type Validated<S extends Spec> = {
   out: { json: z.output<S['body']>; query: z.output<S['query']>; param: z.output<S['params']> };

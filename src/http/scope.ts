@@ -1,8 +1,8 @@
 import type { Config } from '../config.ts';
-import type { Claims } from '../crypto/claims.ts';
+import type { Claims } from '../contract/claims.ts';
+import type { Identity, Theme } from '../contract/vocabulary.ts';
 import type { Store } from '../db/sql.ts';
 import type { Bindings } from '../settings.ts';
-import type { Identity, Theme } from './vocabulary.ts';
 
 export interface Job extends Store {
   config: Config;

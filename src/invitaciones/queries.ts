@@ -1,6 +1,11 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { refuseUnlessStill } from '../auth/liveness.ts';
 import { replacePassword } from '../auth/password-queries.ts';
+import { found } from '../contract/errors.ts';
+import { nameFromEmail } from '../contract/fields.ts';
+import type { Page, PageQuery } from '../contract/paging.ts';
+import type { Invitacion } from '../contract/routes/invitations.ts';
+import type { CompanyRole } from '../contract/vocabulary.ts';
 import { LINK_TTL_SECONDS } from '../crypto/tokens.ts';
 import { accountId, updateAccountIf } from '../db/accounts.ts';
 import { ownEvent } from '../db/audit.ts';
@@ -11,13 +16,8 @@ import { matches } from '../db/search.ts';
 import { insertIf, iso, type Statement, type Store, stamps } from '../db/sql.ts';
 import { clearAttempts, countAttempt, refuseThrottled } from '../db/throttle.ts';
 import { upsertMembership } from '../empresas/member-queries.ts';
-import { found } from '../http/errors.ts';
-import { nameFromEmail } from '../http/fields.ts';
-import type { Page, PageQuery } from '../http/paging.ts';
 import type { Caller } from '../http/scope.ts';
-import type { CompanyRole } from '../http/vocabulary.ts';
 import { type QueuedMail, queueInvitationMail } from '../mail/queue.ts';
-import type { Invitacion } from './schemas.ts';
 import { IS_BACKED } from './validity.ts';
 
 export interface Offer {

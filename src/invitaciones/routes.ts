@@ -1,8 +1,9 @@
 import { companyOf } from '../auth/access.ts';
 import { checkNewPassword } from '../auth/password-policy.ts';
+import { ApiError } from '../contract/errors.ts';
+import { invitationApi } from '../contract/routes/invitations.ts';
 import { hashPassword } from '../crypto/password.ts';
 import { readLink } from '../crypto/tokens.ts';
-import { ApiError } from '../http/errors.ts';
 import { type Route, routesOf } from '../http/route.ts';
 import type { Scope } from '../http/scope.ts';
 import { sendAfterAnswer } from '../mail/outbox.ts';
@@ -14,7 +15,6 @@ import {
   readOffer,
   revokeInvitation,
 } from './queries.ts';
-import { invitationApi } from './schemas.ts';
 
 const route = routesOf(invitationApi);
 

@@ -1,10 +1,10 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteInsertValue } from 'drizzle-orm/sqlite-core';
+import type { MailKind } from '../contract/vocabulary.ts';
 import { accountEmail } from '../db/accounts.ts';
 import { correos } from '../db/schema.ts';
 import { insertIf, iso, type Rows, type Store } from '../db/sql.ts';
 
-export type MailKind = (typeof correos.$inferSelect)['tipo'];
 export type QueuedMail = { id: string };
 /** Returns the new row's id, for `sendAfterAnswer`. */
 export type Queued = Rows<QueuedMail>;

@@ -1,5 +1,5 @@
 import { html } from 'hono/html';
-import type { MailKind } from './queue.ts';
+import type { MailKind } from '../contract/vocabulary.ts';
 
 export interface MailContent {
   subject: string;

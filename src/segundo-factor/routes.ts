@@ -2,7 +2,9 @@ import { confirmPassword, stopIfThrottled, wrongGuess } from '../auth/attempts.t
 import { refuseUnlessLive } from '../auth/liveness.ts';
 import { loginAnswer, obstacle } from '../auth/login.ts';
 import { type Account, readOwnCredentials } from '../auth/password-queries.ts';
-import type { Claims } from '../crypto/claims.ts';
+import type { Claims } from '../contract/claims.ts';
+import { ApiError } from '../contract/errors.ts';
+import { secondFactorApi } from '../contract/routes/second-factor.ts';
 import {
   hashRecoveryCode,
   newRecoveryCodes,
@@ -14,7 +16,6 @@ import {
 } from '../crypto/second-factor.ts';
 import { epochSeconds, readLink } from '../crypto/tokens.ts';
 import type { Refusal } from '../db/change.ts';
-import { ApiError } from '../http/errors.ts';
 import { logFailure } from '../http/log.ts';
 import { type Route, routesOf } from '../http/route.ts';
 import type { Scope } from '../http/scope.ts';
@@ -29,7 +30,6 @@ import {
   savePendingSecret,
   turnOff,
 } from './queries.ts';
-import { secondFactorApi } from './schemas.ts';
 
 const route = routesOf(secondFactorApi);
 

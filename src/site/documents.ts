@@ -1,5 +1,5 @@
 import type { Hono } from 'hono';
-import { ApiError } from '../http/errors.ts';
+import { ApiError } from '../contract/errors.ts';
 import type { Route } from '../http/route.ts';
 import type { AppEnv, Scope } from '../http/scope.ts';
 

@@ -1,28 +1,10 @@
 import * as z from 'zod/mini';
+import { ERRORS, type ErrorCode } from '../contract/errors.ts';
+import type { Content, JsonSchema, OpenApi, Operation } from '../contract/openapi.ts';
+import type { Access, Spec } from '../contract/spec.ts';
 import { VERSION } from '../generated/version.ts';
-import { ERRORS, type ErrorCode } from '../http/errors.ts';
 import type { Route } from '../http/route.ts';
-import type { Access, Spec } from '../http/spec.ts';
 import type { Document } from './documents.ts';
-
-type JsonSchema = z.core.JSONSchema.BaseSchema;
-type Content = Record<string, { schema: JsonSchema }>;
-
-export interface Operation {
-  operationId: string;
-  summary: string;
-  description: string;
-  tags: string[];
-  security: Record<string, string[]>[];
-  parameters?: { name: string; in: 'path' | 'query'; required: boolean; schema: JsonSchema | boolean }[];
-  requestBody?: { required: true; content: Content };
-  responses: Record<string, { description: string; content: Content }>;
-}
-
-export interface OpenApi {
-  info: { title: string; version: string };
-  paths: Record<string, Record<string, Operation>>;
-}
 
 const AUDIENCE: Record<Access, { tag: string; description: string }> = {
   public: { tag: 'Public', description: 'Needs no token.' },

@@ -1,7 +1,7 @@
+import { statusApi } from '../contract/routes/status.ts';
 import { VERSION } from '../generated/version.ts';
 import { type Route, routesOf } from '../http/route.ts';
 import { listUnsentMail, pingDatabase } from './queries.ts';
-import { statusApi } from './schemas.ts';
 
 const route = routesOf(statusApi);
 

@@ -2,6 +2,9 @@ import { eq, sql } from 'drizzle-orm';
 import { refuseUnlessStill } from '../auth/liveness.ts';
 import { replacePassword } from '../auth/password-queries.ts';
 import { endLogins } from '../auth/session-queries.ts';
+import { found } from '../contract/errors.ts';
+import type { Page, PageQuery } from '../contract/paging.ts';
+import type { Cuenta, Membresia } from '../contract/routes/accounts.ts';
 import { updateAccountIf } from '../db/accounts.ts';
 import type { AuditEvent } from '../db/audit.ts';
 import { commit, type Refusal } from '../db/change.ts';
@@ -10,14 +13,11 @@ import { correos, empresas, invitaciones, usuarioEmpresas, usuarios } from '../d
 import { matches } from '../db/search.ts';
 import { insertIf, iso, type Rows, type Store, stamps } from '../db/sql.ts';
 import { clearAttempts } from '../db/throttle.ts';
-import { found } from '../http/errors.ts';
-import type { Page, PageQuery } from '../http/paging.ts';
 import type { Caller } from '../http/scope.ts';
 import { dropOrphanedInvitations } from '../invitaciones/validity.ts';
 import { type QueuedMail, queueAccountMail } from '../mail/queue.ts';
 import { NO_SECOND_FACTOR } from '../segundo-factor/queries.ts';
 import { refuseLastAdmin, refuseLastSuperadmin, refuseMissingAccount, refuseTakenEmail } from './rules.ts';
-import type { Cuenta, Membresia } from './schemas.ts';
 
 interface AccountFields {
   email: string;

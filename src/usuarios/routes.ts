@@ -1,8 +1,9 @@
 import { admit } from '../auth/access.ts';
 import { selectCaller } from '../auth/liveness.ts';
 import { checkNewPassword } from '../auth/password-policy.ts';
+import { found } from '../contract/errors.ts';
+import { platformUserApi } from '../contract/routes/accounts.ts';
 import { hashPassword } from '../crypto/password.ts';
-import { found } from '../http/errors.ts';
 import { type Route, routesOf } from '../http/route.ts';
 import type { Scope } from '../http/scope.ts';
 import { sendAfterAnswer } from '../mail/outbox.ts';
@@ -16,7 +17,6 @@ import {
   selectMemberships,
   updateAccount,
 } from './queries.ts';
-import { platformUserApi } from './schemas.ts';
 
 const route = routesOf(platformUserApi);
 

@@ -1,7 +1,7 @@
 import type { Item } from 'llavero/client';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { AuditAction } from '../db/audit.ts';
+import type { AuditAction } from '../contract/vocabulary.ts';
 import { api } from './state.ts';
 import { joined, Title, when } from './ui/layout.tsx';
 import { Row, useList } from './ui/list.tsx';

@@ -1,6 +1,6 @@
 // Finds the table in a CSV file: its delimiter, its header and its rows.
 import { CsvError, type Options, parse } from 'csv-parse/sync';
-import { isEmail, normalizeEmail } from '../../http/fields.ts';
+import { isEmail, normalizeEmail } from '../../contract/fields.ts';
 import { CommandError } from '../environment.ts';
 import { type Findings, quote } from './dataset.ts';
 import { type Column, readColumn } from './spellings.ts';

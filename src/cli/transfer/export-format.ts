@@ -2,8 +2,8 @@
 // release must go on reading it.
 import { JSONParser } from '@streamparser/json';
 import * as z from 'zod/mini';
+import { email, isStorable, rol, tema, uuid } from '../../contract/fields.ts';
 import { readHashFormat } from '../../crypto/hash-format.ts';
-import { email, isStorable, rol, tema, uuid } from '../../http/fields.ts';
 import { CommandError } from '../environment.ts';
 import { type Dataset, emptyDataset, type Findings, type Located } from './dataset.ts';
 

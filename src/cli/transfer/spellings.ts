@@ -1,4 +1,4 @@
-import { fold } from '../../http/fold.ts';
+import { fold } from '../../contract/fold.ts';
 
 /** Reduces a header or value to its letters and digits: `Correo electrónico` to `correoelectronico`. A number stays as it is. */
 function simplify(text: string): string {

@@ -1,7 +1,7 @@
 import { LlaveroError } from 'llavero/client';
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import { fold } from '../../http/fold.ts';
+import { fold } from '../../contract/fold.ts';
 import { api, go, notifyFailure, type Profile, refreshProfile } from '../state.ts';
 import { Badge, Title } from '../ui/layout.tsx';
 import { SearchBox } from '../ui/list.tsx';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Theme } from '../../http/vocabulary.ts';
+import type { Theme } from '../../contract/vocabulary.ts';
 import { api, applyTheme, notify, notifyFailure, type Profile, refreshProfile } from '../state.ts';
 import { AccountHint, Field, Form, NewPasswordFields, newPasswordIn, type Values } from '../ui/form.tsx';
 import { Section, Title } from '../ui/layout.tsx';

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { CompanyRole } from '../../http/vocabulary.ts';
+import type { CompanyRole } from '../../contract/vocabulary.ts';
 import { api, notifyFailure, type Profile, refreshProfile } from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
 import { Field, ROLE_NAMES, RoleField, roleIn, type Values } from '../ui/form.tsx';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { MailKind } from '../../mail/queue.ts';
+import type { MailKind } from '../../contract/vocabulary.ts';
 import { api } from '../state.ts';
 import { Badge, joined, Title, when } from '../ui/layout.tsx';
 import { Row, useList } from '../ui/list.tsx';

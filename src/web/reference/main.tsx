@@ -1,7 +1,7 @@
 // The interactive reference at /docs, drawn from /openapi.json.
 import { render, type VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { OpenApi, Operation } from '../../site/openapi.ts';
+import type { OpenApi, Operation } from '../../contract/openapi.ts';
 import { exampleOf, outline } from './schema-text.ts';
 
 interface Endpoint extends Operation {

@@ -1,7 +1,7 @@
 import { type ClientErrorCode, LlaveroError } from 'llavero/client';
 import { type ComponentChildren, createContext, type VNode } from 'preact';
 import { useContext, useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { CompanyRole } from '../../http/vocabulary.ts';
+import type { CompanyRole } from '../../contract/vocabulary.ts';
 import { messageOf } from '../state.ts';
 
 /** A field's value by name; empty for an unticked box. */

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
-import { text, uuid } from '../http/fields.ts';
-import { pageQuery } from '../http/paging.ts';
-import { nullableString, type Specs, string } from '../http/spec.ts';
+import { text, uuid } from '../fields.ts';
+import { pageQuery } from '../paging.ts';
+import { nullableString, type Specs, string } from '../spec.ts';
 
 const evento = z.object({
   id: string,

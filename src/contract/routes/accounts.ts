@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
-import { email, flag, idParam, newPassword, nombre, object, rol } from '../http/fields.ts';
-import { pageQuery } from '../http/paging.ts';
+import { email, flag, idParam, newPassword, nombre, object, rol } from '../fields.ts';
+import { pageQuery } from '../paging.ts';
 import {
   boolean,
   data,
@@ -11,7 +11,7 @@ import {
   type Specs,
   string,
   timestamps,
-} from '../http/spec.ts';
+} from '../spec.ts';
 
 const optionalFields = { password: z.optional(newPassword('password')), estado: z.optional(flag('estado')) };
 

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
-import { loginData } from '../auth/schemas.ts';
-import { currentPassword, object, text } from '../http/fields.ts';
-import { data, message, messageAndData, type Spec, type Specs, string } from '../http/spec.ts';
+import { currentPassword, object, text } from '../fields.ts';
+import { data, message, messageAndData, type Spec, type Specs, string } from '../spec.ts';
+import { loginData } from './login.ts';
 
 const codigo = text('codigo', 64).check(z.minLength(1, 'El código es obligatorio'));
 const password = currentPassword('password');

@@ -1,8 +1,8 @@
 import * as z from 'zod/mini';
-import { currentPassword, email, idParam, linkToken, newPassword, object, tema, uuid } from '../http/fields.ts';
-import { pageQuery } from '../http/paging.ts';
-import { boolean, data, message, messageAndData, nullableString, page, type Specs, string } from '../http/spec.ts';
-import { ROLES } from '../http/vocabulary.ts';
+import { currentPassword, email, idParam, linkToken, newPassword, object, tema, uuid } from '../fields.ts';
+import { pageQuery } from '../paging.ts';
+import { boolean, data, message, messageAndData, nullableString, page, type Specs, string } from '../spec.ts';
+import { ROLES } from '../vocabulary.ts';
 
 const identity = { id: string, email: string, rol: z.enum(ROLES) };
 const profile = { ...identity, nombre: string, tema };

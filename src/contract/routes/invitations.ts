@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
-import { email, idParam, linkToken, newPassword, nombre, object, rol } from '../http/fields.ts';
-import { pageQuery } from '../http/paging.ts';
-import { boolean, data, message, messageAndData, page, type Specs, string } from '../http/spec.ts';
+import { email, idParam, linkToken, newPassword, nombre, object, rol } from '../fields.ts';
+import { pageQuery } from '../paging.ts';
+import { boolean, data, message, messageAndData, page, type Specs, string } from '../spec.ts';
 
 const invitacion = z.object({ id: string, email: string, rol, created_at: string, expira_en: string });
 

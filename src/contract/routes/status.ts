@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
-import { pageQuery } from '../http/paging.ts';
-import { data, message, nullableString, page, type Specs, string } from '../http/spec.ts';
+import { pageQuery } from '../paging.ts';
+import { data, message, nullableString, page, type Specs, string } from '../spec.ts';
 
 const correo = z.object({
   id: string,

@@ -11,8 +11,8 @@ import {
   rol,
   text,
   uuid,
-} from '../http/fields.ts';
-import { pageQuery } from '../http/paging.ts';
+} from '../fields.ts';
+import { pageQuery } from '../paging.ts';
 import {
   boolean,
   data,
@@ -23,7 +23,7 @@ import {
   type Specs,
   string,
   timestamps,
-} from '../http/spec.ts';
+} from '../spec.ts';
 
 const estado = z.optional(flag('estado'));
 

@@ -1,0 +1,25 @@
+import * as z from 'zod/mini';
+import { ApiError } from './errors.ts';
+import { uuid } from './fields.ts';
+import { ROLES } from './vocabulary.ts';
+
+const id = uuid('id');
+
+export const accessClaims = z.object({
+  id,
+  email: z.string(),
+  rol: z.enum(ROLES),
+  empresa_id: z.nullish(id),
+  /** The login's id. Absent from tokens signed by the system being replaced. */
+  sid: z.optional(id),
+  exp: z.number(),
+});
+
+export type Claims = z.output<typeof accessClaims>;
+
+export function bearerToken(authorization: string | undefined): string {
+  const [, scheme = '', token] = /^(\S*)\s*(.*)$/s.exec(authorization?.trim() ?? '') ?? [];
+  const isBearer = scheme.toLowerCase() === 'bearer';
+  if (isBearer && token) return token;
+  throw new ApiError(isBearer || !scheme ? 'token_no_proporcionado' : 'no_autorizado');
+}

@@ -1,0 +1,65 @@
+export const COMPANY_ROLES = ['admin', 'user'] as const;
+export const ROLES = ['superadmin', ...COMPANY_ROLES] as const;
+export const THEMES = ['light', 'dark'] as const;
+export const MAIL_KINDS = [
+  'reset',
+  'bienvenida',
+  'invitacion',
+  'password_cambiada',
+  '2fa_activado',
+  '2fa_desactivado',
+  '2fa_recuperacion',
+] as const;
+
+export type MailKind = (typeof MAIL_KINDS)[number];
+export type CompanyRole = (typeof COMPANY_ROLES)[number];
+export type Role = (typeof ROLES)[number];
+export type Theme = (typeof THEMES)[number];
+
+/** Who a token speaks for. `empresa_id` is null for a superadmin, and before a company is chosen. */
+export interface Identity {
+  id: string;
+  email: string;
+  rol: Role;
+  empresa_id: string | null;
+}
+
+/** Someone acting inside a company. */
+export interface Member extends Identity {
+  rol: CompanyRole;
+  empresa_id: string;
+}
+
+export type AuditAction =
+  | 'login'
+  | 'login_fallido'
+  | 'logout'
+  | 'empresa_seleccionada'
+  | 'sesion_cerrada'
+  | 'sesiones_cerradas'
+  | 'password_cambiada'
+  | 'password_fallida'
+  | 'reset_solicitado'
+  | 'password_restablecida'
+  | 'admin_reseteado'
+  | 'superadmin_establecido'
+  | 'empresa_creada'
+  | 'empresa_actualizada'
+  | 'empresa_eliminada'
+  | 'usuario_creado'
+  | 'usuario_actualizado'
+  | 'usuario_eliminado'
+  | 'miembro_asignado'
+  | 'miembro_actualizado'
+  | 'miembro_eliminado'
+  | 'invitacion_creada'
+  | 'invitacion_revocada'
+  | 'invitacion_aceptada'
+  | 'importacion'
+  | '2fa_configurado'
+  | '2fa_activado'
+  | '2fa_desactivado'
+  | '2fa_desafio'
+  | '2fa_fallido'
+  | '2fa_codigos_renovados'
+  | '2fa_recuperacion_usada';
