@@ -1,6 +1,6 @@
 // A business route behind the guard, which asks Llavero through a service binding.
 import { Hono } from 'hono';
-import { guard } from '../../src/guard/index.ts';
+import { guard } from '../../src/sdk/guard.ts';
 
 const behind = (maxAgeSeconds?: number) =>
   guard((env: { LLAVERO: { fetch: typeof fetch }; SECRET: string }) => ({

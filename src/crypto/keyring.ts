@@ -1,7 +1,7 @@
 import { importJWK, type JWK } from 'jose';
 import * as z from 'zod/mini';
+import { type AccessVerifier, hmacVerifier, importHmacKey, publicKeyVerifier } from '../sdk/signature.ts';
 import { SettingError } from '../settings.ts';
-import { type AccessVerifier, hmacVerifier, importHmacKey, publicKeyVerifier } from './claims.ts';
 
 export interface Keyring {
   signer: { key: CryptoKey; alg: 'HS256' | 'ES256'; kid?: string };

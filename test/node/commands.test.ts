@@ -142,13 +142,13 @@ test('an import killed half-way completes when run again, without duplicates', a
 
 test.each(['guard', 'client'])('llavero/%s pulls in no database code', (entry) => {
   const { metafile } = buildSync({
-    entryPoints: [join(ROOT_DIR, `src/${entry}/index.ts`)],
+    entryPoints: [join(ROOT_DIR, `src/sdk/${entry}.ts`)],
     bundle: true,
     write: false,
     metafile: true,
     format: 'esm',
   });
   const inputs = Object.keys(metafile.inputs);
-  expect(inputs).toContain(`src/${entry}/index.ts`);
-  expect(inputs.filter((path) => /drizzle|libsql|argon2|src\/db/.test(path))).toEqual([]);
+  expect(inputs).toContain(`src/sdk/${entry}.ts`);
+  expect(inputs.filter((path) => /drizzle|libsql|argon2|src\/(?!sdk|contract)/.test(path))).toEqual([]);
 });

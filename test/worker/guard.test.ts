@@ -1,9 +1,9 @@
 import { Hono } from 'hono';
 import { decodeJwt, exportJWK, generateKeyPair } from 'jose';
 import { describe, expect, test } from 'vitest';
-import { createClient, LlaveroError } from '../../src/client/index.ts';
-import { guard } from '../../src/guard/index.ts';
 import { createApp, requireCompany } from '../../src/lib.ts';
+import { createClient, LlaveroError } from '../../src/sdk/client.ts';
+import { guard } from '../../src/sdk/guard.ts';
 import { ADMIN, ALPHA, ANA, BETA, ROOT, times } from '../support/demo.ts';
 import { createWorld, expectError, SECRET, sign, totp, travel } from '../support/world.ts';
 

@@ -1,13 +1,7 @@
 import { createRemoteJWKSet, customFetch, errors, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
 import type { Claims } from '../contract/claims.ts';
 import { type CompanyRole, type Identity, ROLES } from '../contract/vocabulary.ts';
-import {
-  type AccessVerifier,
-  hmacVerifier,
-  isLongEnough,
-  MIN_SECRET_BYTES,
-  publicKeyVerifier,
-} from '../crypto/claims.ts';
+import { type AccessVerifier, hmacVerifier, isLongEnough, MIN_SECRET_BYTES, publicKeyVerifier } from './signature.ts';
 
 export interface GuardOptions {
   /** Where Llavero answers. */

@@ -1,4 +1,4 @@
-// Reads access tokens, for the Worker and for the guard. Imports no database code.
+// Checks the signature of access tokens, for the Worker and for the guard.
 
 import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey, jwtVerify } from 'jose';
 import type { Claims } from '../contract/claims.ts';

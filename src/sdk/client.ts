@@ -1,7 +1,7 @@
 import type { ErrorBody, ErrorCode, FieldError } from '../contract/errors.ts';
-import type { Answer, Arguments, Data, Item, ListKey, RouteKey } from './types.ts';
+import type { Answer, Arguments, Data, Item, ListKey, RouteKey } from './client-types.ts';
 
-export type { Answer, Data, Input, Item, ListKey, RouteKey } from './types.ts';
+export type { Answer, Data, Input, Item, ListKey, RouteKey } from './client-types.ts';
 export type { ErrorCode, FieldError };
 
 /** The API's codes, and two of the client's own: no answer, and an answer that is not Llavero's. */
