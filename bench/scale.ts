@@ -2,7 +2,7 @@
 import { equal } from 'node:assert/strict';
 import { once } from 'node:events';
 import Argon2 from '@phi-ag/argon2';
-import { argon2Hash } from '../src/crypto/argon2.ts';
+import { argon2Hash } from '../src/platform/crypto/argon2.ts';
 import { emailOf, PAGE_COMPANY_MEMBERS, uuid } from './data.ts';
 import { call, load, median, percentOver, printTable, takeTurns, type Work } from './measure.ts';
 import { llavero, loggedIn } from './products.ts';

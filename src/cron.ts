@@ -1,9 +1,9 @@
-import { loadConfig } from './config.ts';
 import { prune } from './db/prune.ts';
-import { logFailure } from './http/log.ts';
-import { backgroundJob } from './http/middleware.ts';
 import { sendDueMail } from './mail/outbox.ts';
-import type { Bindings } from './settings.ts';
+import { loadConfig } from './platform/config.ts';
+import { logFailure } from './platform/http/log.ts';
+import { backgroundJob } from './platform/http/middleware.ts';
+import type { Bindings } from './platform/settings.ts';
 
 /** The cron trigger: retries mail and prunes old rows. A failure in one does not stop the other. */
 export async function scheduled(_controller: unknown, env: Bindings): Promise<void> {

@@ -2,5 +2,5 @@
 export { createApp, type LlaveroEnv } from './app.ts';
 export type { CompanyRole, Identity, Member, Role } from './contract/vocabulary.ts';
 export { scheduled } from './cron.ts';
+export type { Bindings } from './platform/settings.ts';
 export { requireCompany } from './sdk/roles.ts';
-export type { Bindings } from './settings.ts';

@@ -1,6 +1,6 @@
 // The least that any design could take: an empty route, plus `trips` bare round trips, plus one bare hash.
 import wasm from '@phi-ag/argon2/argon2.wasm';
-import { argon2Hash, startArgon2 } from '../../src/crypto/argon2.ts';
+import { argon2Hash, startArgon2 } from '../../src/platform/crypto/argon2.ts';
 
 const argon2 = startArgon2(wasm);
 const body = JSON.stringify({ requests: [{ type: 'execute', stmt: { sql: 'select 1' } }, { type: 'close' }] });

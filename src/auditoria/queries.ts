@@ -1,10 +1,10 @@
 import { getTableColumns, sql } from 'drizzle-orm';
 import type { Page } from '../contract/paging.ts';
 import type { AuditFilters, Evento } from '../contract/routes/audit.ts';
-import { readUncountedPage } from '../db/paging.ts';
-import { auditoria } from '../db/schema.ts';
-import { matches } from '../db/search.ts';
-import type { Store } from '../db/sql.ts';
+import { readUncountedPage } from '../platform/db/paging.ts';
+import { auditoria } from '../platform/db/schema.ts';
+import { matches } from '../platform/db/search.ts';
+import type { Store } from '../platform/db/sql.ts';
 
 /** Without `empresaId`, every event. `usuario_id` matches who acted as well as to whom. */
 export function listEvents(

@@ -1,6 +1,6 @@
 import { companyOf } from '../auth/access.ts';
 import { auditApi } from '../contract/routes/audit.ts';
-import { type Route, routesOf } from '../http/route.ts';
+import { type Route, routesOf } from '../platform/http/route.ts';
 import { listEvents } from './queries.ts';
 
 const route = routesOf(auditApi);

@@ -3,9 +3,9 @@ import type { Claims } from '../contract/claims.ts';
 import { bearerToken } from '../contract/claims.ts';
 import { ApiError } from '../contract/errors.ts';
 import type { Access, Spec } from '../contract/spec.ts';
-import { log } from '../http/log.ts';
-import { networkOf } from '../http/network.ts';
-import type { AppEnv, Caller } from '../http/scope.ts';
+import { log } from '../platform/http/log.ts';
+import { networkOf } from '../platform/http/network.ts';
+import type { AppEnv, Caller } from '../platform/http/scope.ts';
 import { type CallerRow, live, selectCaller } from './liveness.ts';
 
 const FLOOD_RETRY_SECONDS = 60;

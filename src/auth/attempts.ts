@@ -3,11 +3,11 @@
 // of many parallel guesses, only as many as the limit allows learn anything.
 import type { Claims } from '../contract/claims.ts';
 import { ApiError, type ErrorCode } from '../contract/errors.ts';
-import { verifyPassword } from '../crypto/password.ts';
 import { type AuditEvent, ownEvent } from '../db/audit.ts';
 import { commit, type Refusal } from '../db/change.ts';
-import type { Store } from '../db/sql.ts';
 import { countAttempt, refuseThrottled, type ThrottleKind, tooManyAttempts } from '../db/throttle.ts';
+import { verifyPassword } from '../platform/crypto/password.ts';
+import type { Store } from '../platform/db/sql.ts';
 import { refuseUnlessLive } from './liveness.ts';
 import { type OwnCredentials, refuseIfChanged } from './password-queries.ts';
 

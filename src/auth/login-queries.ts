@@ -3,9 +3,9 @@ import type { ListedCompany } from '../contract/routes/login.ts';
 import type { CompanyRole } from '../contract/vocabulary.ts';
 import { ownEvent } from '../db/audit.ts';
 import { commit, refuse } from '../db/change.ts';
-import { sesiones, usuarios } from '../db/schema.ts';
-import { insertIf, iso, ONE_ROW, type Store } from '../db/sql.ts';
 import { blockedUntil, refuseThrottled } from '../db/throttle.ts';
+import { sesiones, usuarios } from '../platform/db/schema.ts';
+import { insertIf, iso, ONE_ROW, type Store } from '../platform/db/sql.ts';
 import { companiesOf } from './liveness.ts';
 import { type Account, refuseIfChanged, upgradeHash } from './password-queries.ts';
 

@@ -1,13 +1,13 @@
 import { ApiError, type ErrorCode } from '../contract/errors.ts';
 import { authApi, type LoginData } from '../contract/routes/login.ts';
 import type { Role } from '../contract/vocabulary.ts';
-import { hashPassword, verifyPassword } from '../crypto/password.ts';
-import { epochSeconds, LINK_TTL_SECONDS, signAccessToken, signLink } from '../crypto/tokens.ts';
 import type { AuditEvent } from '../db/audit.ts';
 import { commit } from '../db/change.ts';
 import { refuseThrottled } from '../db/throttle.ts';
-import { type Route, routesOf } from '../http/route.ts';
-import type { Scope } from '../http/scope.ts';
+import { hashPassword, verifyPassword } from '../platform/crypto/password.ts';
+import { epochSeconds, LINK_TTL_SECONDS, signAccessToken, signLink } from '../platform/crypto/tokens.ts';
+import { type Route, routesOf } from '../platform/http/route.ts';
+import type { Scope } from '../platform/http/scope.ts';
 import { stopIfThrottled, wrongGuess } from './attempts.ts';
 import { type Company, type LoginAccount, listed, readForLogin, soleCompany, startLogin } from './login-queries.ts';
 

@@ -1,6 +1,6 @@
-import type { PasswordPolicy } from '../config.ts';
 import { invalidField } from '../contract/errors.ts';
 import { nameFromEmail } from '../contract/fields.ts';
+import type { PasswordPolicy } from '../platform/config.ts';
 
 const MAX_LENGTH = 256;
 

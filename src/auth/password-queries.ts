@@ -1,14 +1,14 @@
 import { eq, getTableColumns, type SQL, sql } from 'drizzle-orm';
 import type { Claims } from '../contract/claims.ts';
 import type { ErrorCode } from '../contract/errors.ts';
-import type { Credentials } from '../crypto/tokens.ts';
 import { accountId, updateAccountIf } from '../db/accounts.ts';
 import { ownEvent } from '../db/audit.ts';
 import { commit, type Refusal, refuse } from '../db/change.ts';
-import { usuarios } from '../db/schema.ts';
-import { iso, type Statement, type Store } from '../db/sql.ts';
 import { blockedUntil, clearAttempts, countAttempt, refuseThrottled } from '../db/throttle.ts';
 import { type QueuedMail, queueAccountMail } from '../mail/queue.ts';
+import type { Credentials } from '../platform/crypto/tokens.ts';
+import { usuarios } from '../platform/db/schema.ts';
+import { iso, type Statement, type Store } from '../platform/db/sql.ts';
 import { live, liveOwner } from './liveness.ts';
 import { endLogins } from './session-queries.ts';
 

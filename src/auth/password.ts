@@ -1,9 +1,9 @@
 import { ApiError } from '../contract/errors.ts';
 import { authApi } from '../contract/routes/login.ts';
-import { hashPassword } from '../crypto/password.ts';
-import { readLink } from '../crypto/tokens.ts';
-import { type Route, routesOf } from '../http/route.ts';
 import { sendAfterAnswer } from '../mail/outbox.ts';
+import { hashPassword } from '../platform/crypto/password.ts';
+import { readLink } from '../platform/crypto/tokens.ts';
+import { type Route, routesOf } from '../platform/http/route.ts';
 import { confirmPassword } from './attempts.ts';
 import { refuseUnlessStill } from './liveness.ts';
 import { checkNewPassword } from './password-policy.ts';

@@ -3,8 +3,8 @@ import type { Claims } from '../contract/claims.ts';
 import type { Theme } from '../contract/vocabulary.ts';
 import { ownEvent } from '../db/audit.ts';
 import { commit, refuse } from '../db/change.ts';
-import { usuarios } from '../db/schema.ts';
-import { iso, type Store } from '../db/sql.ts';
+import { usuarios } from '../platform/db/schema.ts';
+import { iso, type Store } from '../platform/db/sql.ts';
 import { type CallerRow, callerColumns, companiesOf, live, liveOwner, refuseUnlessLive, roleIn } from './liveness.ts';
 import { type Company, companiesColumn } from './login-queries.ts';
 

@@ -1,6 +1,6 @@
 import { authApi } from '../contract/routes/login.ts';
-import { signAccessToken } from '../crypto/tokens.ts';
-import { type Route, routesOf } from '../http/route.ts';
+import { signAccessToken } from '../platform/crypto/tokens.ts';
+import { type Route, routesOf } from '../platform/http/route.ts';
 import { listed } from './login-queries.ts';
 import { readProfile, saveTheme, selectCompany } from './profile-queries.ts';
 

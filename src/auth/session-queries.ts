@@ -5,10 +5,10 @@ import type { Sesion } from '../contract/routes/login.ts';
 import { updateAccountIf } from '../db/accounts.ts';
 import { ownEvent } from '../db/audit.ts';
 import { commit, refuse } from '../db/change.ts';
-import { readPage } from '../db/paging.ts';
-import { sesiones } from '../db/schema.ts';
-import { matches } from '../db/search.ts';
-import { iso, type Statement, type Store } from '../db/sql.ts';
+import { readPage } from '../platform/db/paging.ts';
+import { sesiones } from '../platform/db/schema.ts';
+import { matches } from '../platform/db/search.ts';
+import { iso, type Statement, type Store } from '../platform/db/sql.ts';
 import { refuseUnlessLive } from './liveness.ts';
 
 /** Tokens without `sid` cannot be told apart, so they all end together. */

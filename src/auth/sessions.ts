@@ -1,5 +1,5 @@
 import { authApi } from '../contract/routes/login.ts';
-import { type Route, routesOf } from '../http/route.ts';
+import { type Route, routesOf } from '../platform/http/route.ts';
 import { endOneLogin, endOtherLogins, listLogins, logOut } from './session-queries.ts';
 
 const route = routesOf(authApi);

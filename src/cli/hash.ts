@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { argon2Hash, startArgon2 } from '../crypto/argon2.ts';
+import { argon2Hash, startArgon2 } from '../platform/crypto/argon2.ts';
 
 /** The Worker's own Argon2, loaded as Node must load it. */
 export function createHasher(): (password: string) => string {

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { parseArgs } from 'node:util';
-import { databaseFailure } from '../db/connection.ts';
 import { VERSION } from '../generated/version.ts';
-import { SettingError } from '../settings.ts';
+import { databaseFailure } from '../platform/db/connection.ts';
+import { SettingError } from '../platform/settings.ts';
 import { CommandError, userPath } from './environment.ts';
 
 interface Flags {

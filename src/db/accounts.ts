@@ -1,7 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteUpdateSetSource } from 'drizzle-orm/sqlite-core';
-import { usuarios } from './schema.ts';
-import type { Statement, Store } from './sql.ts';
+import { usuarios } from '../platform/db/schema.ts';
+import type { Statement, Store } from '../platform/db/sql.ts';
 
 export function accountId(email: string): SQL {
   return sql`(select id from usuarios where email = ${email})`;

@@ -1,8 +1,8 @@
 import type { SQL } from 'drizzle-orm';
 import type { AuditAction } from '../contract/vocabulary.ts';
+import { type AuditDetail, auditoria } from '../platform/db/schema.ts';
+import { insertIf, iso, type Statement, type Store } from '../platform/db/sql.ts';
 import { accountEmail } from './accounts.ts';
-import { type AuditDetail, auditoria } from './schema.ts';
-import { insertIf, iso, type Statement, type Store } from './sql.ts';
 
 export interface Person {
   id?: string | SQL;

@@ -1,8 +1,8 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { BatchResponse } from 'drizzle-orm/batch';
 import { ApiError, type ErrorCode } from '../contract/errors.ts';
+import { ONE_ROW, type Statement, type Store } from '../platform/db/sql.ts';
 import { type AuditEvent, recordEvent } from './audit.ts';
-import { ONE_ROW, type Statement, type Store } from './sql.ts';
 
 /** A reason not to make a change, decided by the database at the moment of writing. */
 export interface Refusal {

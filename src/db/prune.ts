@@ -1,7 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
-import { auditoria, correos, intentos, invitaciones, sesiones } from './schema.ts';
-import { iso, type Rows, type Store } from './sql.ts';
+import { auditoria, correos, intentos, invitaciones, sesiones } from '../platform/db/schema.ts';
+import { iso, type Rows, type Store } from '../platform/db/sql.ts';
 import { LONGEST_WINDOW_MS } from './throttle.ts';
 
 const DAY_MS = 86_400_000;

@@ -1,9 +1,9 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { ApiError } from '../contract/errors.ts';
-import { networkOf } from '../http/network.ts';
+import { intentos } from '../platform/db/schema.ts';
+import { insertIf, type Statement, type Store } from '../platform/db/sql.ts';
+import { networkOf } from '../platform/http/network.ts';
 import type { Refusal } from './change.ts';
-import { intentos } from './schema.ts';
-import { insertIf, type Statement, type Store } from './sql.ts';
 
 const MINUTE_MS = 60_000;
 

@@ -7,12 +7,12 @@ import type { AuditAction, CompanyRole } from '../contract/vocabulary.ts';
 import { accountEmail, updateAccountIf } from '../db/accounts.ts';
 import type { AuditEvent } from '../db/audit.ts';
 import { commit, type Refusal, refuse } from '../db/change.ts';
-import { readPage } from '../db/paging.ts';
-import { type AuditDetail, invitaciones, usuarioEmpresas, usuarios } from '../db/schema.ts';
-import { matches } from '../db/search.ts';
-import { insertIf, iso, type Rows, type Statement, type Store, stamps } from '../db/sql.ts';
-import type { Caller } from '../http/scope.ts';
 import { dropOrphanedInvitations } from '../invitaciones/validity.ts';
+import { readPage } from '../platform/db/paging.ts';
+import { type AuditDetail, invitaciones, usuarioEmpresas, usuarios } from '../platform/db/schema.ts';
+import { matches } from '../platform/db/search.ts';
+import { insertIf, iso, type Rows, type Statement, type Store, stamps } from '../platform/db/sql.ts';
+import type { Caller } from '../platform/http/scope.ts';
 import { refuseLastAdmin, refuseMissingAccount, refuseTakenEmail } from '../usuarios/rules.ts';
 import { refuseMissingCompany } from './queries.ts';
 

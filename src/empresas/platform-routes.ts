@@ -2,7 +2,7 @@ import { admit } from '../auth/access.ts';
 import { selectCaller } from '../auth/liveness.ts';
 import { found } from '../contract/errors.ts';
 import { platformCompanyApi } from '../contract/routes/companies.ts';
-import { type Route, routesOf } from '../http/route.ts';
+import { type Route, routesOf } from '../platform/http/route.ts';
 import { assignMember, listMembers, removeMember } from './member-queries.ts';
 import { createCompany, deleteCompany, listCompanies, selectCompanyById, updateCompany } from './queries.ts';
 

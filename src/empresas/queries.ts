@@ -5,12 +5,12 @@ import type { Page, PageQuery } from '../contract/paging.ts';
 import type { CompanyChanges, Empresa } from '../contract/routes/companies.ts';
 import type { AuditEvent } from '../db/audit.ts';
 import { commit, type Refusal, refuse } from '../db/change.ts';
-import { readPage } from '../db/paging.ts';
-import { empresas, invitaciones, usuarioEmpresas } from '../db/schema.ts';
-import { matches } from '../db/search.ts';
-import { insertIf, iso, type Rows, type Store, stamps } from '../db/sql.ts';
-import type { Caller } from '../http/scope.ts';
 import { dropOrphanedInvitations } from '../invitaciones/validity.ts';
+import { readPage } from '../platform/db/paging.ts';
+import { empresas, invitaciones, usuarioEmpresas } from '../platform/db/schema.ts';
+import { matches } from '../platform/db/search.ts';
+import { insertIf, iso, type Rows, type Store, stamps } from '../platform/db/sql.ts';
+import type { Caller } from '../platform/http/scope.ts';
 
 export function selectCompanyById({ db }: Store, id: string): Rows<Empresa> {
   return db.select().from(empresas).where(eq(empresas.id, id));

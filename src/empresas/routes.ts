@@ -2,8 +2,8 @@ import { companyOf } from '../auth/access.ts';
 import { checkNewPassword } from '../auth/password-policy.ts';
 import { ApiError, found } from '../contract/errors.ts';
 import { companyApi } from '../contract/routes/companies.ts';
-import { hashPassword } from '../crypto/password.ts';
-import { type Route, routesOf } from '../http/route.ts';
+import { hashPassword } from '../platform/crypto/password.ts';
+import { type Route, routesOf } from '../platform/http/route.ts';
 import { createMember, listMembers, removeMember, updateMember } from './member-queries.ts';
 import { selectCompanyById, updateCompany } from './queries.ts';
 

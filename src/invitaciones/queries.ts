@@ -6,18 +6,18 @@ import { nameFromEmail } from '../contract/fields.ts';
 import type { Page, PageQuery } from '../contract/paging.ts';
 import type { Invitacion } from '../contract/routes/invitations.ts';
 import type { CompanyRole } from '../contract/vocabulary.ts';
-import { LINK_TTL_SECONDS } from '../crypto/tokens.ts';
 import { accountId, updateAccountIf } from '../db/accounts.ts';
 import { ownEvent } from '../db/audit.ts';
 import { commit, refuse } from '../db/change.ts';
-import { readPage } from '../db/paging.ts';
-import { invitaciones, usuarios } from '../db/schema.ts';
-import { matches } from '../db/search.ts';
-import { insertIf, iso, type Statement, type Store, stamps } from '../db/sql.ts';
 import { clearAttempts, countAttempt, refuseThrottled } from '../db/throttle.ts';
 import { upsertMembership } from '../empresas/member-queries.ts';
-import type { Caller } from '../http/scope.ts';
 import { type QueuedMail, queueInvitationMail } from '../mail/queue.ts';
+import { LINK_TTL_SECONDS } from '../platform/crypto/tokens.ts';
+import { readPage } from '../platform/db/paging.ts';
+import { invitaciones, usuarios } from '../platform/db/schema.ts';
+import { matches } from '../platform/db/search.ts';
+import { insertIf, iso, type Statement, type Store, stamps } from '../platform/db/sql.ts';
+import type { Caller } from '../platform/http/scope.ts';
 import { IS_BACKED } from './validity.ts';
 
 export interface Offer {

@@ -2,11 +2,11 @@ import { companyOf } from '../auth/access.ts';
 import { checkNewPassword } from '../auth/password-policy.ts';
 import { ApiError } from '../contract/errors.ts';
 import { invitationApi } from '../contract/routes/invitations.ts';
-import { hashPassword } from '../crypto/password.ts';
-import { readLink } from '../crypto/tokens.ts';
-import { type Route, routesOf } from '../http/route.ts';
-import type { Scope } from '../http/scope.ts';
 import { sendAfterAnswer } from '../mail/outbox.ts';
+import { hashPassword } from '../platform/crypto/password.ts';
+import { readLink } from '../platform/crypto/tokens.ts';
+import { type Route, routesOf } from '../platform/http/route.ts';
+import type { Scope } from '../platform/http/scope.ts';
 import {
   acceptInvitation,
   createInvitation,

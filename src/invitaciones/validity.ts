@@ -1,6 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm';
-import { invitaciones } from '../db/schema.ts';
-import type { Statement, Store } from '../db/sql.ts';
+import { invitaciones } from '../platform/db/schema.ts';
+import type { Statement, Store } from '../platform/db/sql.ts';
 import { activeAdmins } from '../usuarios/rules.ts';
 
 /** An invitation stands only while its inviter is an active admin of an active company. */

@@ -1,10 +1,10 @@
 import { eq, getTableColumns, type SQL, sql } from 'drizzle-orm';
-import { LINK_TTL_SECONDS, signLink } from '../crypto/tokens.ts';
-import { correos } from '../db/schema.ts';
-import { log } from '../http/log.ts';
-import type { Job, Scope } from '../http/scope.ts';
+import { LINK_TTL_SECONDS, signLink } from '../platform/crypto/tokens.ts';
+import { correos } from '../platform/db/schema.ts';
+import { log } from '../platform/http/log.ts';
+import type { Job, Scope } from '../platform/http/scope.ts';
+import { type Delivery, sendThroughResend } from '../platform/mail/resend.ts';
 import type { QueuedMail } from './queue.ts';
-import { type Delivery, sendThroughResend } from './resend.ts';
 import { renderMail } from './templates.ts';
 
 /** Longer than a send can take. A sender that dies gives up its row when this runs out. */

@@ -2,8 +2,8 @@ import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteInsertValue } from 'drizzle-orm/sqlite-core';
 import type { MailKind } from '../contract/vocabulary.ts';
 import { accountEmail } from '../db/accounts.ts';
-import { correos } from '../db/schema.ts';
-import { insertIf, iso, type Rows, type Store } from '../db/sql.ts';
+import { correos } from '../platform/db/schema.ts';
+import { insertIf, iso, type Rows, type Store } from '../platform/db/sql.ts';
 
 export type QueuedMail = { id: string };
 /** Returns the new row's id, for `sendAfterAnswer`. */

@@ -5,10 +5,10 @@ import { endLogins } from '../auth/session-queries.ts';
 import { updateAccountIf } from '../db/accounts.ts';
 import { ownEvent, recordEvent } from '../db/audit.ts';
 import { commit, type Refusal, refuse } from '../db/change.ts';
-import { sesiones, usuarios } from '../db/schema.ts';
-import { iso, type Statement, type Store } from '../db/sql.ts';
 import { blockedUntil, refuseThrottled } from '../db/throttle.ts';
 import { type Queued, type QueuedMail, queueAccountMail } from '../mail/queue.ts';
+import { sesiones, usuarios } from '../platform/db/schema.ts';
+import { iso, type Statement, type Store } from '../platform/db/sql.ts';
 
 /** A code found correct for the account as it was read. */
 export type Proof = { account: Account } & ({ step: number } | { recoveryHash: string });

@@ -5,6 +5,8 @@ import { type Account, readOwnCredentials } from '../auth/password-queries.ts';
 import type { Claims } from '../contract/claims.ts';
 import { ApiError } from '../contract/errors.ts';
 import { secondFactorApi } from '../contract/routes/second-factor.ts';
+import type { Refusal } from '../db/change.ts';
+import { sendAfterAnswer } from '../mail/outbox.ts';
 import {
   hashRecoveryCode,
   newRecoveryCodes,
@@ -13,14 +15,12 @@ import {
   openSecret,
   sealSecret,
   totpStep,
-} from '../crypto/second-factor.ts';
-import { epochSeconds, readLink } from '../crypto/tokens.ts';
-import type { Refusal } from '../db/change.ts';
-import { logFailure } from '../http/log.ts';
-import { type Route, routesOf } from '../http/route.ts';
-import type { Scope } from '../http/scope.ts';
-import { sendAfterAnswer } from '../mail/outbox.ts';
-import { SettingError } from '../settings.ts';
+} from '../platform/crypto/second-factor.ts';
+import { epochSeconds, readLink } from '../platform/crypto/tokens.ts';
+import { logFailure } from '../platform/http/log.ts';
+import { type Route, routesOf } from '../platform/http/route.ts';
+import type { Scope } from '../platform/http/scope.ts';
+import { SettingError } from '../platform/settings.ts';
 import {
   activate,
   answerChallenge,

@@ -1,7 +1,7 @@
 import type { Hono } from 'hono';
 import { ApiError } from '../contract/errors.ts';
-import type { Route } from '../http/route.ts';
-import type { AppEnv, Scope } from '../http/scope.ts';
+import type { Route } from '../platform/http/route.ts';
+import type { AppEnv, Scope } from '../platform/http/scope.ts';
 
 /** Something served by GET, to anyone, outside the envelope. */
 export interface Document {

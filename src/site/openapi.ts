@@ -3,7 +3,7 @@ import { ERRORS, type ErrorCode } from '../contract/errors.ts';
 import type { Content, JsonSchema, OpenApi, Operation } from '../contract/openapi.ts';
 import type { Access, Spec } from '../contract/spec.ts';
 import { VERSION } from '../generated/version.ts';
-import type { Route } from '../http/route.ts';
+import type { Route } from '../platform/http/route.ts';
 import type { Document } from './documents.ts';
 
 const AUDIENCE: Record<Access, { tag: string; description: string }> = {

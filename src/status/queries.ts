@@ -1,9 +1,9 @@
 import type { Page, PageQuery } from '../contract/paging.ts';
 import type { Correo } from '../contract/routes/status.ts';
-import { readPage } from '../db/paging.ts';
-import { correos, usuarios } from '../db/schema.ts';
-import { matches } from '../db/search.ts';
-import type { Store } from '../db/sql.ts';
+import { readPage } from '../platform/db/paging.ts';
+import { correos, usuarios } from '../platform/db/schema.ts';
+import { matches } from '../platform/db/search.ts';
+import type { Store } from '../platform/db/sql.ts';
 
 /** Names a real table, so that an unmigrated database fails too. */
 export async function pingDatabase({ db }: Store): Promise<void> {

@@ -1,6 +1,6 @@
 import { statusApi } from '../contract/routes/status.ts';
 import { VERSION } from '../generated/version.ts';
-import { type Route, routesOf } from '../http/route.ts';
+import { type Route, routesOf } from '../platform/http/route.ts';
 import { listUnsentMail, pingDatabase } from './queries.ts';
 
 const route = routesOf(statusApi);

@@ -3,10 +3,10 @@ import { selectCaller } from '../auth/liveness.ts';
 import { checkNewPassword } from '../auth/password-policy.ts';
 import { found } from '../contract/errors.ts';
 import { platformUserApi } from '../contract/routes/accounts.ts';
-import { hashPassword } from '../crypto/password.ts';
-import { type Route, routesOf } from '../http/route.ts';
-import type { Scope } from '../http/scope.ts';
 import { sendAfterAnswer } from '../mail/outbox.ts';
+import { hashPassword } from '../platform/crypto/password.ts';
+import { type Route, routesOf } from '../platform/http/route.ts';
+import type { Scope } from '../platform/http/scope.ts';
 import {
   createAccount,
   deleteAccount,

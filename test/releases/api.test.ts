@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { SETTING_NAMES } from '../../src/settings.ts';
+import { SETTING_NAMES } from '../../src/platform/settings.ts';
 import { createWorld } from '../support/world.ts';
 import { breaks } from './breaks.ts';
 import { RELEASES } from './releases.ts';

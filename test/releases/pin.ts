@@ -7,7 +7,7 @@ import { createClient } from '@libsql/client/web';
 import { TOTP } from 'otpauth';
 import { mailCatcher } from '../../src/cli/stack/mail-catcher.ts';
 import { serve } from '../../src/cli/stack/serve.ts';
-import { SETTING_NAMES } from '../../src/settings.ts';
+import { SETTING_NAMES } from '../../src/platform/settings.ts';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, linkIn, ROOT } from '../support/demo.ts';
 import { cli, freePorts, ROOT_DIR, scratchDir, startStack } from '../support/processes.ts';
 

@@ -9,7 +9,7 @@ import { openEngine } from '../../src/cli/stack/engine.ts';
 import { hranaHandler } from '../../src/cli/stack/hrana.ts';
 import { mailCatcher } from '../../src/cli/stack/mail-catcher.ts';
 import { serve } from '../../src/cli/stack/serve.ts';
-import { connect } from '../../src/db/connection.ts';
+import { connect } from '../../src/platform/db/connection.ts';
 
 const HANG_MS = 15_000;
 

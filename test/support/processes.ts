@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
 import { serve } from '../../src/cli/stack/serve.ts';
-import { SETTING_NAMES } from '../../src/settings.ts';
+import { SETTING_NAMES } from '../../src/platform/settings.ts';
 
 export const ROOT_DIR = join(import.meta.dirname, '../..');
 export const CLI = join(ROOT_DIR, 'src/cli/main.ts');

@@ -1,6 +1,6 @@
 import { decodeJwt } from 'jose';
 import { describe, expect, test, vi } from 'vitest';
-import { sealSecret } from '../../src/crypto/second-factor.ts';
+import { sealSecret } from '../../src/platform/crypto/second-factor.ts';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT, tally, times } from '../support/demo.ts';
 import { createWorld, expectError, totp, travel, withoutSid } from '../support/world.ts';
 

@@ -1,8 +1,8 @@
 import { inArray } from 'drizzle-orm';
 import type { CompanyRole } from '../../contract/vocabulary.ts';
-import type { Db } from '../../db/connection.ts';
-import { empresas, usuarioEmpresas, usuarios } from '../../db/schema.ts';
-import { stamps } from '../../db/sql.ts';
+import type { Db } from '../../platform/db/connection.ts';
+import { empresas, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
+import { stamps } from '../../platform/db/sql.ts';
 import { createHasher } from '../hash.ts';
 
 const ALPHA = { id: 'f1e2d3c4-0000-0000-0000-000000000000', nombre: 'Empresa Alpha SL', nombre_comercial: 'Alpha' };

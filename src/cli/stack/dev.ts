@@ -2,9 +2,9 @@ import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'nod
 import { extname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseEnv } from 'node:util';
-import { loadConfig } from '../../config.ts';
-import { connect } from '../../db/connection.ts';
-import { SETTING_NAMES } from '../../settings.ts';
+import { loadConfig } from '../../platform/config.ts';
+import { connect } from '../../platform/db/connection.ts';
+import { SETTING_NAMES } from '../../platform/settings.ts';
 import { addressOf, createDataDir, embeddedFile, migrateDatabase } from '../database.ts';
 import { CommandError, dataDir, devVars, type Environment, readEnvironment } from '../environment.ts';
 import { newSecret } from '../keys.ts';

@@ -1,6 +1,6 @@
 import { isEmail, isStorable, isUuid, normalizeEmail } from '../../contract/fields.ts';
 import type { CompanyRole, Theme } from '../../contract/vocabulary.ts';
-import { readHashFormat } from '../../crypto/hash-format.ts';
+import { readHashFormat } from '../../platform/crypto/hash-format.ts';
 import type { Cells } from './csv-table.ts';
 import { quote } from './dataset.ts';
 import { isGarbled } from './decode.ts';

@@ -1,7 +1,7 @@
 // Gathers a CSV file's rows, one per membership, into accounts and companies.
 import { createHash } from 'node:crypto';
 import { nameFromEmail } from '../../contract/fields.ts';
-import { stamps } from '../../db/sql.ts';
+import { stamps } from '../../platform/db/sql.ts';
 import { type Row, readRow } from './csv-row.ts';
 import { readTable } from './csv-table.ts';
 import { type Dataset, emptyDataset, type Findings, type Located, nameKey, quote } from './dataset.ts';

@@ -1,4 +1,4 @@
-import type { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../db/schema.ts';
+import type { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 
 /** Where a record stands in its file, such as `row 7` or `usuarios[3]`. */
 export interface Located {

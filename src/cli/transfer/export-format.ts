@@ -3,7 +3,7 @@
 import { JSONParser } from '@streamparser/json';
 import * as z from 'zod/mini';
 import { email, isStorable, rol, tema, uuid } from '../../contract/fields.ts';
-import { readHashFormat } from '../../crypto/hash-format.ts';
+import { readHashFormat } from '../../platform/crypto/hash-format.ts';
 import { CommandError } from '../environment.ts';
 import { type Dataset, emptyDataset, type Findings, type Located } from './dataset.ts';
 

@@ -1,8 +1,8 @@
 import { createWriteStream, existsSync, renameSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { Db } from '../../db/connection.ts';
-import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../db/schema.ts';
+import type { Db } from '../../platform/db/connection.ts';
+import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { embeddedFile, withDatabase } from '../database.ts';
 import { CommandError, readEnvironment } from '../environment.ts';
 import type { Dataset } from './dataset.ts';

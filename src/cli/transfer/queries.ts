@@ -1,7 +1,7 @@
 import { getTableColumns, type SQL, sql } from 'drizzle-orm';
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
-import type { Db } from '../../db/connection.ts';
-import type { Rows } from '../../db/sql.ts';
+import type { Db } from '../../platform/db/connection.ts';
+import type { Rows } from '../../platform/db/sql.ts';
 import { chunks } from './dataset.ts';
 
 const PAGE_ROWS = 2000;

@@ -1,7 +1,7 @@
 // Compares a file with the database, leaving only what is new.
 import { sql } from 'drizzle-orm';
-import type { Db } from '../../db/connection.ts';
-import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../db/schema.ts';
+import type { Db } from '../../platform/db/connection.ts';
+import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { type Account, type Company, type Dataset, type Findings, type Membership, nameKey, quote } from './dataset.ts';
 import { lookUp, readAll } from './queries.ts';
 

@@ -1,5 +1,5 @@
 import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
-import { encodeCursor, type Page, type PageQuery } from '../contract/paging.ts';
+import { encodeCursor, type Page, type PageQuery } from '../../contract/paging.ts';
 import type { Db } from './connection.ts';
 import type { Rows } from './sql.ts';
 

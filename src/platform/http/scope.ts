@@ -1,6 +1,6 @@
+import type { Claims } from '../../contract/claims.ts';
+import type { Identity, Theme } from '../../contract/vocabulary.ts';
 import type { Config } from '../config.ts';
-import type { Claims } from '../contract/claims.ts';
-import type { Identity, Theme } from '../contract/vocabulary.ts';
 import type { Store } from '../db/sql.ts';
 import type { Bindings } from '../settings.ts';
 

@@ -1,6 +1,6 @@
 import { importJWK, type JWK } from 'jose';
 import * as z from 'zod/mini';
-import { type AccessVerifier, hmacVerifier, importHmacKey, publicKeyVerifier } from '../sdk/signature.ts';
+import { type AccessVerifier, hmacVerifier, importHmacKey, publicKeyVerifier } from '../../sdk/signature.ts';
 import { SettingError } from '../settings.ts';
 
 export interface Keyring {

@@ -1,6 +1,6 @@
 import { sql } from 'drizzle-orm';
 import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from 'drizzle-orm/sqlite-core';
-import { COMPANY_ROLES, MAIL_KINDS, THEMES } from '../contract/vocabulary.ts';
+import { COMPANY_ROLES, MAIL_KINDS, THEMES } from '../../contract/vocabulary.ts';
 
 // Times shown to users are ISO 8601 text, which sorts correctly. Internal deadlines are epoch milliseconds.
 // Foreign keys are declared, but not every server enforces them: deletes remove children explicitly.

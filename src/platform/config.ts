@@ -1,6 +1,6 @@
+import { isLongEnough, MIN_SECRET_BYTES } from '../sdk/signature.ts';
 import { type Keyring, loadKeyring } from './crypto/keyring.ts';
 import type { DatabaseAddress } from './db/connection.ts';
-import { isLongEnough, MIN_SECRET_BYTES } from './sdk/signature.ts';
 import { SettingError, type SettingName, type Settings } from './settings.ts';
 
 export interface PasswordPolicy {

@@ -1,5 +1,5 @@
 import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
-import { fold } from '../contract/fold.ts';
+import { fold } from '../../contract/fold.ts';
 
 /** Latin with its extensions, Greek and Cyrillic. */
 const ALPHABETS = [

@@ -1,6 +1,6 @@
 import type { MiddlewareHandler } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
-import { ApiError, ERRORS } from '../contract/errors.ts';
+import { ApiError, ERRORS } from '../../contract/errors.ts';
 
 const MAX_BODY_BYTES = 16 * 1024;
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;[^,]*)?$/i;

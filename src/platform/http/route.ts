@@ -1,8 +1,8 @@
 import { zValidator } from '@hono/zod-validator';
 import type { Context, Hono, MiddlewareHandler } from 'hono';
 import type * as z from 'zod/mini';
-import { ApiError } from '../contract/errors.ts';
-import type { Spec, Specs } from '../contract/spec.ts';
+import { ApiError } from '../../contract/errors.ts';
+import type { Spec, Specs } from '../../contract/spec.ts';
 import { jsonBody } from './body.ts';
 import type { AppEnv, Scope } from './scope.ts';
 

@@ -1,6 +1,6 @@
+import type { MailContent } from '../../mail/templates.ts';
 import type { Config } from '../config.ts';
 import { sha256 } from '../crypto/tokens.ts';
-import type { MailContent } from './templates.ts';
 
 export type Delivery = { outcome: 'sent' } | { outcome: 'retry' | 'failed'; cause: string; retryAfterMs?: number };
 

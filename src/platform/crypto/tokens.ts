@@ -1,5 +1,5 @@
 import { base64url, errors, jwtVerify, SignJWT } from 'jose';
-import type { Claims } from '../contract/claims.ts';
+import type { Claims } from '../../contract/claims.ts';
 import { deriveKey, type Keyring } from './keyring.ts';
 
 /** Each purpose has a key of its own, so none passes for an access token or for another purpose. */
