@@ -1,13 +1,13 @@
 import { Hono, type MiddlewareHandler } from 'hono';
 import { TrieRouter } from 'hono/router/trie-router';
 import { auditRoutes } from './auditoria/routes.ts';
-import { accessCheck, authorize, signedClaims } from './auth/access.ts';
 import { loginRoute } from './auth/login.ts';
 import { passwordRoutes } from './auth/password.ts';
 import { profileRoutes } from './auth/profile.ts';
 import { sessionRoutes } from './auth/sessions.ts';
 import { ApiError } from './contract/errors.ts';
 import type { Identity } from './contract/vocabulary.ts';
+import { accessCheck, authorize, signedClaims } from './domain/access.ts';
 import { platformCompanyRoutes } from './empresas/platform-routes.ts';
 import { companyRoutes } from './empresas/routes.ts';
 import { invitationRoutes } from './invitaciones/routes.ts';

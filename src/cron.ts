@@ -1,5 +1,5 @@
-import { prune } from './db/prune.ts';
-import { sendDueMail } from './mail/outbox.ts';
+import { sendDueMail } from './domain/mail/send.ts';
+import { prune } from './domain/prune.ts';
 import { loadConfig } from './platform/config.ts';
 import { logFailure } from './platform/http/log.ts';
 import { backgroundJob } from './platform/http/middleware.ts';

@@ -1,5 +1,5 @@
-import { companyOf } from '../auth/access.ts';
 import { auditApi } from '../contract/routes/audit.ts';
+import { companyOf } from '../domain/access.ts';
 import { type Route, routesOf } from '../platform/http/route.ts';
 import { listEvents } from './queries.ts';
 

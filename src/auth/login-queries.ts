@@ -1,39 +1,14 @@
-import { eq, getTableColumns, type SQL, sql } from 'drizzle-orm';
-import type { ListedCompany } from '../contract/routes/login.ts';
-import type { CompanyRole } from '../contract/vocabulary.ts';
-import { ownEvent } from '../db/audit.ts';
-import { commit, refuse } from '../db/change.ts';
-import { blockedUntil, refuseThrottled } from '../db/throttle.ts';
+import { eq, getTableColumns, sql } from 'drizzle-orm';
+import { ownEvent } from '../domain/audit.ts';
+import { commit, refuse } from '../domain/change.ts';
+import { refuseIfChanged, upgradeHash } from '../domain/credentials.ts';
+import type { LoginAccount } from '../domain/sign-in.ts';
+import { companiesColumn, soleCompany } from '../domain/sign-in.ts';
+import { blockedUntil, refuseThrottled } from '../domain/throttle.ts';
 import { sesiones, usuarios } from '../platform/db/schema.ts';
 import { insertIf, iso, ONE_ROW, type Store } from '../platform/db/sql.ts';
-import { companiesOf } from './liveness.ts';
-import { type Account, refuseIfChanged, upgradeHash } from './password-queries.ts';
 
 const MAX_USER_AGENT = 255;
-
-export interface Company extends ListedCompany {
-  rol: CompanyRole;
-  exige_2fa: 0 | 1;
-}
-
-export type LoginAccount = Account & { empresas: Company[] };
-
-/** All of a user's companies as one column, so that a thousand cost no further round trip. */
-export const companiesColumn: SQL<Company[]> =
-  sql`(select json_group_array(json_object('empresa_id', id, 'nombre', nombre,
-    'nombre_comercial', nombre_comercial, 'rol', rol, 'exige_2fa', exige_2fa))
-  from (select e.id, e.nombre, e.nombre_comercial, m.rol, e.exige_2fa ${companiesOf()}
-    order by coalesce(nullif(e.nombre_comercial, ''), e.nombre) collate nocase, e.id))`.mapWith((json): Company[] =>
-    JSON.parse(json),
-  );
-
-export function listed(companies: Company[]): ListedCompany[] {
-  return companies.map(({ empresa_id, nombre, nombre_comercial }) => ({ empresa_id, nombre, nombre_comercial }));
-}
-
-export function soleCompany({ empresas }: LoginAccount): Company | undefined {
-  return empresas.length === 1 ? empresas[0] : undefined;
-}
 
 export async function readForLogin(
   store: Store,

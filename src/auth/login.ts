@@ -1,15 +1,15 @@
 import { ApiError, type ErrorCode } from '../contract/errors.ts';
-import { authApi, type LoginData } from '../contract/routes/login.ts';
-import type { Role } from '../contract/vocabulary.ts';
-import type { AuditEvent } from '../db/audit.ts';
-import { commit } from '../db/change.ts';
-import { refuseThrottled } from '../db/throttle.ts';
+import { authApi } from '../contract/routes/login.ts';
+import { stopIfThrottled, wrongGuess } from '../domain/attempts.ts';
+import type { AuditEvent } from '../domain/audit.ts';
+import { commit } from '../domain/change.ts';
+import type { LoginAccount } from '../domain/sign-in.ts';
+import { loginAnswer, obstacle, soleCompany } from '../domain/sign-in.ts';
+import { refuseThrottled } from '../domain/throttle.ts';
 import { hashPassword, verifyPassword } from '../platform/crypto/password.ts';
-import { epochSeconds, LINK_TTL_SECONDS, signAccessToken, signLink } from '../platform/crypto/tokens.ts';
+import { epochSeconds, LINK_TTL_SECONDS, signLink } from '../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../platform/http/route.ts';
-import type { Scope } from '../platform/http/scope.ts';
-import { stopIfThrottled, wrongGuess } from './attempts.ts';
-import { type Company, type LoginAccount, listed, readForLogin, soleCompany, startLogin } from './login-queries.ts';
+import { readForLogin, startLogin } from './login-queries.ts';
 
 const route = routesOf(authApi);
 
@@ -20,39 +20,6 @@ function failure(email: string, motivo: ErrorCode, account?: LoginAccount): Audi
     empresaId: account && soleCompany(account)?.empresa_id,
     detalle: { motivo },
   };
-}
-
-/** Why an account whose password is right still may not log in. */
-export function obstacle(scope: Scope, account: LoginAccount): ErrorCode | undefined {
-  if (!account.estado) return 'usuario_desactivado';
-  if (!account.superadmin && account.empresas.length === 0) return 'sin_empresas';
-  if (account.totp_activo && !scope.config.keys.encryptionKey) return '2fa_no_disponible';
-  return undefined;
-}
-
-function roleAcross(companies: Company[]): Role {
-  return companies.every((company) => company.rol === 'admin') ? 'admin' : 'user';
-}
-
-/** The contract's answer for a login that has been stored. */
-export async function loginAnswer(
-  scope: Scope,
-  account: LoginAccount,
-  sid: string,
-  exp: number,
-): Promise<{ mensaje: string; datos: LoginData }> {
-  const { id, email, nombre, tema, empresas } = account;
-  const sole = soleCompany(account);
-  const mustEnrol = sole?.exige_2fa && !account.totp_activo;
-  const empresa_id = mustEnrol ? undefined : sole?.empresa_id;
-  const rol = account.superadmin ? 'superadmin' : roleAcross(empresas);
-  const token = await signAccessToken(scope.config.keys, { id, email, rol, empresa_id, sid, exp }, scope.now);
-  const datos: LoginData = { token, usuario: { id, email, nombre, rol, empresa_id, tema } };
-  const mensaje = 'Login exitoso';
-  if (empresas.length > 1)
-    return { mensaje, datos: { requiere_seleccion_empresa: true, ...datos, empresas: listed(empresas) } };
-  if (mustEnrol) return { mensaje, datos: { requiere_configurar_2fa: true, ...datos, empresas: listed(empresas) } };
-  return { mensaje, datos };
 }
 
 export const loginRoute: Route = route('POST /api/auth/login', async (c, scope) => {

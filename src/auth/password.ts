@@ -1,19 +1,14 @@
 import { ApiError } from '../contract/errors.ts';
 import { authApi } from '../contract/routes/login.ts';
-import { sendAfterAnswer } from '../mail/outbox.ts';
+import { confirmPassword } from '../domain/attempts.ts';
+import { readOwnCredentials } from '../domain/credentials.ts';
+import { refuseUnlessStill } from '../domain/liveness.ts';
+import { sendAfterAnswer } from '../domain/mail/send.ts';
+import { checkNewPassword } from '../domain/password-policy.ts';
 import { hashPassword } from '../platform/crypto/password.ts';
 import { readLink } from '../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../platform/http/route.ts';
-import { confirmPassword } from './attempts.ts';
-import { refuseUnlessStill } from './liveness.ts';
-import { checkNewPassword } from './password-policy.ts';
-import {
-  changePassword,
-  readCredentials,
-  readOwnCredentials,
-  requestReset,
-  resetPassword,
-} from './password-queries.ts';
+import { changePassword, readCredentials, requestReset, resetPassword } from './password-queries.ts';
 import { restoreDevelopmentAdmin } from './recovery-queries.ts';
 
 const route = routesOf(authApi);

@@ -1,12 +1,21 @@
 import { eq, sql } from 'drizzle-orm';
 import type { Claims } from '../contract/claims.ts';
 import type { Theme } from '../contract/vocabulary.ts';
-import { ownEvent } from '../db/audit.ts';
-import { commit, refuse } from '../db/change.ts';
+import { ownEvent } from '../domain/audit.ts';
+import { commit, refuse } from '../domain/change.ts';
+import {
+  type CallerRow,
+  callerColumns,
+  companiesOf,
+  live,
+  liveOwner,
+  refuseUnlessLive,
+  roleIn,
+} from '../domain/liveness.ts';
+import type { Company } from '../domain/sign-in.ts';
+import { companiesColumn } from '../domain/sign-in.ts';
 import { usuarios } from '../platform/db/schema.ts';
 import { iso, type Store } from '../platform/db/sql.ts';
-import { type CallerRow, callerColumns, companiesOf, live, liveOwner, refuseUnlessLive, roleIn } from './liveness.ts';
-import { type Company, companiesColumn } from './login-queries.ts';
 
 export async function readProfile(store: Store, claims: Claims): Promise<CallerRow & { empresas: Company[] }> {
   return live(

@@ -1,7 +1,7 @@
 import { authApi } from '../contract/routes/login.ts';
+import { listed } from '../domain/sign-in.ts';
 import { signAccessToken } from '../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../platform/http/route.ts';
-import { listed } from './login-queries.ts';
 import { readProfile, saveTheme, selectCompany } from './profile-queries.ts';
 
 const route = routesOf(authApi);

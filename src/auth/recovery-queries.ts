@@ -2,16 +2,15 @@
 
 import { type SQL, sql } from 'drizzle-orm';
 import { nameFromEmail } from '../contract/fields.ts';
-import { accountId, updateAccountIf } from '../db/accounts.ts';
-import type { Person } from '../db/audit.ts';
-import { commit, type Refusal, refuse } from '../db/change.ts';
-import { clearAttempts } from '../db/throttle.ts';
-import { upsertMembership } from '../empresas/member-queries.ts';
+import { accountId, updateAccountIf } from '../domain/accounts.ts';
+import type { Person } from '../domain/audit.ts';
+import { commit, type Refusal, refuse } from '../domain/change.ts';
+import { NO_SECOND_FACTOR, replacePassword } from '../domain/credentials.ts';
+import { companiesOf } from '../domain/liveness.ts';
+import { upsertMembership } from '../domain/memberships.ts';
+import { clearAttempts } from '../domain/throttle.ts';
 import { empresas, usuarios } from '../platform/db/schema.ts';
 import { insertIf, iso, type Statement, type Store, stamps } from '../platform/db/sql.ts';
-import { NO_SECOND_FACTOR } from '../segundo-factor/queries.ts';
-import { companiesOf } from './liveness.ts';
-import { replacePassword } from './password-queries.ts';
 
 const DEVELOPMENT_COMPANY = { id: 'de5a4404-0000-4000-8000-000000000000', nombre: 'Empresa de desarrollo' };
 

@@ -1,32 +1,15 @@
-import { type SQL, sql } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
 import type { Claims } from '../contract/claims.ts';
 import type { Page, PageQuery } from '../contract/paging.ts';
 import type { Sesion } from '../contract/routes/login.ts';
-import { updateAccountIf } from '../db/accounts.ts';
-import { ownEvent } from '../db/audit.ts';
-import { commit, refuse } from '../db/change.ts';
+import { ownEvent } from '../domain/audit.ts';
+import { commit, refuse } from '../domain/change.ts';
+import { refuseUnlessLive } from '../domain/liveness.ts';
+import { deleteLogins, endInheritedTokens, endLogins } from '../domain/logins.ts';
 import { readPage } from '../platform/db/paging.ts';
 import { sesiones } from '../platform/db/schema.ts';
 import { matches } from '../platform/db/search.ts';
-import { iso, type Statement, type Store } from '../platform/db/sql.ts';
-import { refuseUnlessLive } from './liveness.ts';
-
-/** Tokens without `sid` cannot be told apart, so they all end together. */
-function endInheritedTokens(store: Store, usuarioId: string | SQL, when: SQL): Statement {
-  return updateAccountIf(store, usuarioId, { tokens_heredados: false }, sql`tokens_heredados and ${when}`);
-}
-
-function deleteLogins({ db }: Store, usuarioId: string | SQL, when: SQL): Statement {
-  return db.delete(sesiones).where(sql`usuario_id = ${usuarioId} and ${when}`);
-}
-
-/** Ends every login and open challenge of a user, but for `keepSid`. */
-export function endLogins(store: Store, usuarioId: string | SQL, when: SQL, keepSid?: string): [Statement, Statement] {
-  return [
-    deleteLogins(store, usuarioId, sql`id is not ${keepSid ?? null} and ${when}`),
-    endInheritedTokens(store, usuarioId, when),
-  ];
-}
+import { iso, type Store } from '../platform/db/sql.ts';
 
 export async function logOut(store: Store, claims: Claims): Promise<void> {
   await commit(

@@ -1,20 +1,20 @@
 import { eq, type SQL, sql } from 'drizzle-orm';
-import { refuseUnlessStill } from '../auth/liveness.ts';
 import { found } from '../contract/errors.ts';
 import type { Page, PageQuery } from '../contract/paging.ts';
 import type { Miembro } from '../contract/routes/companies.ts';
 import type { AuditAction, CompanyRole } from '../contract/vocabulary.ts';
-import { accountEmail, updateAccountIf } from '../db/accounts.ts';
-import type { AuditEvent } from '../db/audit.ts';
-import { commit, type Refusal, refuse } from '../db/change.ts';
-import { dropOrphanedInvitations } from '../invitaciones/validity.ts';
+import { accountEmail, refuseMissingAccount, refuseTakenEmail, updateAccountIf } from '../domain/accounts.ts';
+import type { AuditEvent } from '../domain/audit.ts';
+import { commit, type Refusal, refuse } from '../domain/change.ts';
+import { refuseMissingCompany } from '../domain/companies.ts';
+import { dropOrphanedInvitations } from '../domain/invitations.ts';
+import { refuseUnlessStill } from '../domain/liveness.ts';
+import { refuseLastAdmin, upsertMembership } from '../domain/memberships.ts';
 import { readPage } from '../platform/db/paging.ts';
 import { type AuditDetail, invitaciones, usuarioEmpresas, usuarios } from '../platform/db/schema.ts';
 import { matches } from '../platform/db/search.ts';
 import { insertIf, iso, type Rows, type Statement, type Store, stamps } from '../platform/db/sql.ts';
 import type { Caller } from '../platform/http/scope.ts';
-import { refuseLastAdmin, refuseMissingAccount, refuseTakenEmail } from '../usuarios/rules.ts';
-import { refuseMissingCompany } from './queries.ts';
 
 interface MembershipKey {
   empresa_id: string;
@@ -27,7 +27,7 @@ interface MemberChanges {
   estado?: boolean;
 }
 
-const { rol, estado, created_at, updated_at, usuario_id, empresa_id } = usuarioEmpresas;
+const { rol, estado, created_at, updated_at, usuario_id } = usuarioEmpresas;
 const memberColumns = {
   id: usuarios.id,
   email: usuarios.email,
@@ -69,17 +69,6 @@ function settleInvitations(store: Store, key: MembershipKey, when: SQL): Stateme
     dropOrphanedInvitations(store, sql`invitador_id = ${key.usuario_id} and ${when}`),
     store.db.delete(invitaciones).where(sql`empresa_id = ${key.empresa_id} and email = ${address} and ${when}`),
   ];
-}
-
-export function upsertMembership(
-  store: Store,
-  membership: { usuario_id: string | SQL; empresa_id: string; rol: CompanyRole; estado?: boolean },
-  when: SQL,
-): Statement {
-  return insertIf(store.db, usuarioEmpresas, { ...membership, ...stamps(store) }, when).onConflictDoUpdate({
-    target: [usuario_id, empresa_id],
-    set: { rol: membership.rol, estado: membership.estado ?? true, updated_at: iso(store.now) },
-  });
 }
 
 export function listMembers({ db }: Store, empresaId: string, query: PageQuery): Promise<Page<Miembro>> {

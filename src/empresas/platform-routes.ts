@@ -1,10 +1,11 @@
-import { admit } from '../auth/access.ts';
-import { selectCaller } from '../auth/liveness.ts';
 import { found } from '../contract/errors.ts';
 import { platformCompanyApi } from '../contract/routes/companies.ts';
+import { admit } from '../domain/access.ts';
+import { selectCompanyById } from '../domain/companies.ts';
+import { selectCaller } from '../domain/liveness.ts';
 import { type Route, routesOf } from '../platform/http/route.ts';
 import { assignMember, listMembers, removeMember } from './member-queries.ts';
-import { createCompany, deleteCompany, listCompanies, selectCompanyById, updateCompany } from './queries.ts';
+import { createCompany, deleteCompany, listCompanies, updateCompany } from './queries.ts';
 
 const route = routesOf(platformCompanyApi);
 

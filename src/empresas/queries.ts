@@ -1,24 +1,17 @@
-import { eq, getTableColumns, type SQL, sql } from 'drizzle-orm';
-import { refuseUnlessStill } from '../auth/liveness.ts';
+import { getTableColumns, type SQL, sql } from 'drizzle-orm';
 import { found } from '../contract/errors.ts';
 import type { Page, PageQuery } from '../contract/paging.ts';
 import type { CompanyChanges, Empresa } from '../contract/routes/companies.ts';
-import type { AuditEvent } from '../db/audit.ts';
-import { commit, type Refusal, refuse } from '../db/change.ts';
-import { dropOrphanedInvitations } from '../invitaciones/validity.ts';
+import type { AuditEvent } from '../domain/audit.ts';
+import { commit, type Refusal, refuse } from '../domain/change.ts';
+import { refuseMissingCompany } from '../domain/companies.ts';
+import { dropOrphanedInvitations } from '../domain/invitations.ts';
+import { refuseUnlessStill } from '../domain/liveness.ts';
 import { readPage } from '../platform/db/paging.ts';
 import { empresas, invitaciones, usuarioEmpresas } from '../platform/db/schema.ts';
 import { matches } from '../platform/db/search.ts';
-import { insertIf, iso, type Rows, type Store, stamps } from '../platform/db/sql.ts';
+import { insertIf, iso, type Store, stamps } from '../platform/db/sql.ts';
 import type { Caller } from '../platform/http/scope.ts';
-
-export function selectCompanyById({ db }: Store, id: string): Rows<Empresa> {
-  return db.select().from(empresas).where(eq(empresas.id, id));
-}
-
-export function refuseMissingCompany(id: string): Refusal {
-  return refuse('no_encontrado', sql`not exists (select 1 from empresas where id = ${id})`);
-}
 
 function refuseUnverifiedRequirement(caller: Caller, id: string, changes: CompanyChanges): Refusal[] {
   if (!changes.exige_2fa || caller.totp_activo) return [];

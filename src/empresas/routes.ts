@@ -1,11 +1,12 @@
-import { companyOf } from '../auth/access.ts';
-import { checkNewPassword } from '../auth/password-policy.ts';
 import { ApiError, found } from '../contract/errors.ts';
 import { companyApi } from '../contract/routes/companies.ts';
+import { companyOf } from '../domain/access.ts';
+import { selectCompanyById } from '../domain/companies.ts';
+import { checkNewPassword } from '../domain/password-policy.ts';
 import { hashPassword } from '../platform/crypto/password.ts';
 import { type Route, routesOf } from '../platform/http/route.ts';
 import { createMember, listMembers, removeMember, updateMember } from './member-queries.ts';
-import { selectCompanyById, updateCompany } from './queries.ts';
+import { updateCompany } from './queries.ts';
 
 const route = routesOf(companyApi);
 

@@ -1,24 +1,24 @@
 import { type SQL, sql } from 'drizzle-orm';
-import { refuseUnlessStill } from '../auth/liveness.ts';
-import { replacePassword } from '../auth/password-queries.ts';
 import { found } from '../contract/errors.ts';
 import { nameFromEmail } from '../contract/fields.ts';
 import type { Page, PageQuery } from '../contract/paging.ts';
 import type { Invitacion } from '../contract/routes/invitations.ts';
 import type { CompanyRole } from '../contract/vocabulary.ts';
-import { accountId, updateAccountIf } from '../db/accounts.ts';
-import { ownEvent } from '../db/audit.ts';
-import { commit, refuse } from '../db/change.ts';
-import { clearAttempts, countAttempt, refuseThrottled } from '../db/throttle.ts';
-import { upsertMembership } from '../empresas/member-queries.ts';
-import { type QueuedMail, queueInvitationMail } from '../mail/queue.ts';
+import { accountId, updateAccountIf } from '../domain/accounts.ts';
+import { ownEvent } from '../domain/audit.ts';
+import { commit, refuse } from '../domain/change.ts';
+import { replacePassword } from '../domain/credentials.ts';
+import { IS_BACKED } from '../domain/invitations.ts';
+import { refuseUnlessStill } from '../domain/liveness.ts';
+import { type QueuedMail, queueInvitationMail } from '../domain/mail/queue.ts';
+import { upsertMembership } from '../domain/memberships.ts';
+import { clearAttempts, countAttempt, refuseThrottled } from '../domain/throttle.ts';
 import { LINK_TTL_SECONDS } from '../platform/crypto/tokens.ts';
 import { readPage } from '../platform/db/paging.ts';
 import { invitaciones, usuarios } from '../platform/db/schema.ts';
 import { matches } from '../platform/db/search.ts';
 import { insertIf, iso, type Statement, type Store, stamps } from '../platform/db/sql.ts';
 import type { Caller } from '../platform/http/scope.ts';
-import { IS_BACKED } from './validity.ts';
 
 export interface Offer {
   id: string;

@@ -1,8 +1,8 @@
-import { companyOf } from '../auth/access.ts';
-import { checkNewPassword } from '../auth/password-policy.ts';
 import { ApiError } from '../contract/errors.ts';
 import { invitationApi } from '../contract/routes/invitations.ts';
-import { sendAfterAnswer } from '../mail/outbox.ts';
+import { companyOf } from '../domain/access.ts';
+import { sendAfterAnswer } from '../domain/mail/send.ts';
+import { checkNewPassword } from '../domain/password-policy.ts';
 import { hashPassword } from '../platform/crypto/password.ts';
 import { readLink } from '../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../platform/http/route.ts';

@@ -1,19 +1,19 @@
 import { getTableColumns, type SQL, sql } from 'drizzle-orm';
-import { companiesColumn, type LoginAccount, soleCompany } from '../auth/login-queries.ts';
-import type { Account } from '../auth/password-queries.ts';
-import { endLogins } from '../auth/session-queries.ts';
-import { updateAccountIf } from '../db/accounts.ts';
-import { ownEvent, recordEvent } from '../db/audit.ts';
-import { commit, type Refusal, refuse } from '../db/change.ts';
-import { blockedUntil, refuseThrottled } from '../db/throttle.ts';
-import { type Queued, type QueuedMail, queueAccountMail } from '../mail/queue.ts';
+import { updateAccountIf } from '../domain/accounts.ts';
+import { ownEvent, recordEvent } from '../domain/audit.ts';
+import { commit, type Refusal, refuse } from '../domain/change.ts';
+import type { Account } from '../domain/credentials.ts';
+import { NO_SECOND_FACTOR } from '../domain/credentials.ts';
+import { endLogins } from '../domain/logins.ts';
+import { type Queued, type QueuedMail, queueAccountMail } from '../domain/mail/queue.ts';
+import type { LoginAccount } from '../domain/sign-in.ts';
+import { companiesColumn, soleCompany } from '../domain/sign-in.ts';
+import { blockedUntil, refuseThrottled } from '../domain/throttle.ts';
 import { sesiones, usuarios } from '../platform/db/schema.ts';
 import { iso, type Statement, type Store } from '../platform/db/sql.ts';
 
 /** A code found correct for the account as it was read. */
 export type Proof = { account: Account } & ({ step: number } | { recoveryHash: string });
-
-export const NO_SECOND_FACTOR = { totp_secreto: null, totp_activo: false, totp_paso: 0, codigos_recuperacion: null };
 
 const RECOVERY_CODES = sql`from json_each(usuarios.codigos_recuperacion)`;
 

@@ -1,12 +1,13 @@
-import { confirmPassword, stopIfThrottled, wrongGuess } from '../auth/attempts.ts';
-import { refuseUnlessLive } from '../auth/liveness.ts';
-import { loginAnswer, obstacle } from '../auth/login.ts';
-import { type Account, readOwnCredentials } from '../auth/password-queries.ts';
 import type { Claims } from '../contract/claims.ts';
 import { ApiError } from '../contract/errors.ts';
 import { secondFactorApi } from '../contract/routes/second-factor.ts';
-import type { Refusal } from '../db/change.ts';
-import { sendAfterAnswer } from '../mail/outbox.ts';
+import { confirmPassword, stopIfThrottled, wrongGuess } from '../domain/attempts.ts';
+import type { Refusal } from '../domain/change.ts';
+import type { Account } from '../domain/credentials.ts';
+import { readOwnCredentials } from '../domain/credentials.ts';
+import { refuseUnlessLive } from '../domain/liveness.ts';
+import { sendAfterAnswer } from '../domain/mail/send.ts';
+import { loginAnswer, obstacle } from '../domain/sign-in.ts';
 import {
   hashRecoveryCode,
   newRecoveryCodes,

@@ -1,23 +1,22 @@
 import { eq, sql } from 'drizzle-orm';
-import { refuseUnlessStill } from '../auth/liveness.ts';
-import { replacePassword } from '../auth/password-queries.ts';
-import { endLogins } from '../auth/session-queries.ts';
 import { found } from '../contract/errors.ts';
 import type { Page, PageQuery } from '../contract/paging.ts';
 import type { Cuenta, Membresia } from '../contract/routes/accounts.ts';
-import { updateAccountIf } from '../db/accounts.ts';
-import type { AuditEvent } from '../db/audit.ts';
-import { commit, type Refusal } from '../db/change.ts';
-import { clearAttempts } from '../db/throttle.ts';
-import { dropOrphanedInvitations } from '../invitaciones/validity.ts';
-import { type QueuedMail, queueAccountMail } from '../mail/queue.ts';
+import { refuseLastSuperadmin, refuseMissingAccount, refuseTakenEmail, updateAccountIf } from '../domain/accounts.ts';
+import type { AuditEvent } from '../domain/audit.ts';
+import { commit, type Refusal } from '../domain/change.ts';
+import { NO_SECOND_FACTOR, replacePassword } from '../domain/credentials.ts';
+import { dropOrphanedInvitations } from '../domain/invitations.ts';
+import { refuseUnlessStill } from '../domain/liveness.ts';
+import { endLogins } from '../domain/logins.ts';
+import { type QueuedMail, queueAccountMail } from '../domain/mail/queue.ts';
+import { refuseLastAdmin } from '../domain/memberships.ts';
+import { clearAttempts } from '../domain/throttle.ts';
 import { readPage } from '../platform/db/paging.ts';
 import { correos, empresas, invitaciones, usuarioEmpresas, usuarios } from '../platform/db/schema.ts';
 import { matches } from '../platform/db/search.ts';
 import { insertIf, iso, type Rows, type Store, stamps } from '../platform/db/sql.ts';
 import type { Caller } from '../platform/http/scope.ts';
-import { NO_SECOND_FACTOR } from '../segundo-factor/queries.ts';
-import { refuseLastAdmin, refuseLastSuperadmin, refuseMissingAccount, refuseTakenEmail } from './rules.ts';
 
 interface AccountFields {
   email: string;

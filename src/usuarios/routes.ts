@@ -1,9 +1,9 @@
-import { admit } from '../auth/access.ts';
-import { selectCaller } from '../auth/liveness.ts';
-import { checkNewPassword } from '../auth/password-policy.ts';
 import { found } from '../contract/errors.ts';
 import { platformUserApi } from '../contract/routes/accounts.ts';
-import { sendAfterAnswer } from '../mail/outbox.ts';
+import { admit } from '../domain/access.ts';
+import { selectCaller } from '../domain/liveness.ts';
+import { sendAfterAnswer } from '../domain/mail/send.ts';
+import { checkNewPassword } from '../domain/password-policy.ts';
 import { hashPassword } from '../platform/crypto/password.ts';
 import { type Route, routesOf } from '../platform/http/route.ts';
 import type { Scope } from '../platform/http/scope.ts';

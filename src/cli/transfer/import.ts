@@ -2,7 +2,7 @@ import { closeSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
-import { recordEvent } from '../../db/audit.ts';
+import { recordEvent } from '../../domain/audit.ts';
 import type { Db } from '../../platform/db/connection.ts';
 import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { withDatabase } from '../database.ts';

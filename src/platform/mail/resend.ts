@@ -1,4 +1,3 @@
-import type { MailContent } from '../../mail/templates.ts';
 import type { Config } from '../config.ts';
 import { sha256 } from '../crypto/tokens.ts';
 
@@ -38,4 +37,10 @@ export async function sendThroughResend(
     cause: cause.slice(0, 300).toWellFormed(),
     retryAfterMs: Math.ceil(retryAfterSeconds * 1000),
   };
+}
+
+export interface MailContent {
+  subject: string;
+  html: string;
+  text: string;
 }

@@ -3,13 +3,14 @@
 // of many parallel guesses, only as many as the limit allows learn anything.
 import type { Claims } from '../contract/claims.ts';
 import { ApiError, type ErrorCode } from '../contract/errors.ts';
-import { type AuditEvent, ownEvent } from '../db/audit.ts';
-import { commit, type Refusal } from '../db/change.ts';
-import { countAttempt, refuseThrottled, type ThrottleKind, tooManyAttempts } from '../db/throttle.ts';
 import { verifyPassword } from '../platform/crypto/password.ts';
 import type { Store } from '../platform/db/sql.ts';
+import { type AuditEvent, ownEvent } from './audit.ts';
+import { commit, type Refusal } from './change.ts';
+import type { OwnCredentials } from './credentials.ts';
+import { refuseIfChanged } from './credentials.ts';
 import { refuseUnlessLive } from './liveness.ts';
-import { type OwnCredentials, refuseIfChanged } from './password-queries.ts';
+import { countAttempt, refuseThrottled, type ThrottleKind, tooManyAttempts } from './throttle.ts';
 
 export function stopIfThrottled(blockedUntilMs: number): void {
   if (blockedUntilMs > 0) throw tooManyAttempts(blockedUntilMs);

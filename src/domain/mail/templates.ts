@@ -1,11 +1,6 @@
 import { html } from 'hono/html';
-import type { MailKind } from '../contract/vocabulary.ts';
-
-export interface MailContent {
-  subject: string;
-  html: string;
-  text: string;
-}
+import type { MailKind } from '../../contract/vocabulary.ts';
+import type { MailContent } from '../../platform/mail/resend.ts';
 
 interface Wording {
   subject: string;

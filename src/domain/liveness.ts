@@ -3,10 +3,10 @@ import { type SQL, sql } from 'drizzle-orm';
 import type { Claims } from '../contract/claims.ts';
 import { ApiError } from '../contract/errors.ts';
 import type { Role } from '../contract/vocabulary.ts';
-import { type Refusal, refuse } from '../db/change.ts';
 import { usuarios } from '../platform/db/schema.ts';
 import { iso, type Rows, type Store } from '../platform/db/sql.ts';
 import type { Caller } from '../platform/http/scope.ts';
+import { type Refusal, refuse } from './change.ts';
 
 export type CallerRow = Omit<Caller, 'empresa_id' | 'claims'>;
 

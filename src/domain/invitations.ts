@@ -1,7 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { invitaciones } from '../platform/db/schema.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
-import { activeAdmins } from '../usuarios/rules.ts';
+import { activeAdmins } from './memberships.ts';
 
 /** An invitation stands only while its inviter is an active admin of an active company. */
 export const IS_BACKED: SQL = sql`(exists (select 1 from empresas where id = invitaciones.empresa_id and estado) and exists

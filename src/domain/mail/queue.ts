@@ -1,9 +1,9 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteInsertValue } from 'drizzle-orm/sqlite-core';
-import type { MailKind } from '../contract/vocabulary.ts';
-import { accountEmail } from '../db/accounts.ts';
-import { correos } from '../platform/db/schema.ts';
-import { insertIf, iso, type Rows, type Store } from '../platform/db/sql.ts';
+import type { MailKind } from '../../contract/vocabulary.ts';
+import { correos } from '../../platform/db/schema.ts';
+import { insertIf, iso, type Rows, type Store } from '../../platform/db/sql.ts';
+import { accountEmail } from '../accounts.ts';
 
 export type QueuedMail = { id: string };
 /** Returns the new row's id, for `sendAfterAnswer`. */

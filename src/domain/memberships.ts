@@ -1,5 +1,9 @@
 import { type SQL, sql } from 'drizzle-orm';
-import { type Refusal, refuse } from '../db/change.ts';
+import type { CompanyRole } from '../contract/vocabulary.ts';
+import { usuarioEmpresas } from '../platform/db/schema.ts';
+import type { Statement, Store } from '../platform/db/sql.ts';
+import { insertIf, iso, stamps } from '../platform/db/sql.ts';
+import { type Refusal, refuse } from './change.ts';
 
 /** `FROM … WHERE …` over the memberships, aliased `alias`, that count as an active admin. */
 export function activeAdmins(alias: string): SQL {
@@ -17,17 +21,13 @@ export function refuseLastAdmin(usuarioId: string, empresaId?: string): Refusal 
   );
 }
 
-export function refuseLastSuperadmin(usuarioId: string): Refusal {
-  return refuse(
-    'ultimo_admin',
-    sql`not exists (select 1 from usuarios where superadmin and estado and id != ${usuarioId})`,
-  );
-}
-
-export function refuseMissingAccount(usuarioId: string): Refusal {
-  return refuse('no_encontrado', sql`not exists (select 1 from usuarios where id = ${usuarioId})`);
-}
-
-export function refuseTakenEmail(email: string, forUsuarioId: string): Refusal {
-  return refuse('email_en_uso', sql`exists (select 1 from usuarios where email = ${email} and id != ${forUsuarioId})`);
+export function upsertMembership(
+  store: Store,
+  membership: { usuario_id: string | SQL; empresa_id: string; rol: CompanyRole; estado?: boolean },
+  when: SQL,
+): Statement {
+  return insertIf(store.db, usuarioEmpresas, { ...membership, ...stamps(store) }, when).onConflictDoUpdate({
+    target: [usuarioEmpresas.usuario_id, usuarioEmpresas.empresa_id],
+    set: { rol: membership.rol, estado: membership.estado ?? true, updated_at: iso(store.now) },
+  });
 }

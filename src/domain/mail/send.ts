@@ -1,9 +1,9 @@
 import { eq, getTableColumns, type SQL, sql } from 'drizzle-orm';
-import { LINK_TTL_SECONDS, signLink } from '../platform/crypto/tokens.ts';
-import { correos } from '../platform/db/schema.ts';
-import { log } from '../platform/http/log.ts';
-import type { Job, Scope } from '../platform/http/scope.ts';
-import { type Delivery, sendThroughResend } from '../platform/mail/resend.ts';
+import { LINK_TTL_SECONDS, signLink } from '../../platform/crypto/tokens.ts';
+import { correos } from '../../platform/db/schema.ts';
+import { log } from '../../platform/http/log.ts';
+import type { Job, Scope } from '../../platform/http/scope.ts';
+import { type Delivery, sendThroughResend } from '../../platform/mail/resend.ts';
 import type { QueuedMail } from './queue.ts';
 import { renderMail } from './templates.ts';
 

@@ -1,0 +1,62 @@
+import type { SQL } from 'drizzle-orm';
+import { getTableColumns, sql } from 'drizzle-orm';
+import type { Claims } from '../contract/claims.ts';
+import type { ErrorCode } from '../contract/errors.ts';
+import type { Credentials } from '../platform/crypto/tokens.ts';
+import { usuarios } from '../platform/db/schema.ts';
+import type { Statement, Store } from '../platform/db/sql.ts';
+import { iso } from '../platform/db/sql.ts';
+import { updateAccountIf } from './accounts.ts';
+import type { Refusal } from './change.ts';
+import { refuse } from './change.ts';
+import { live, liveOwner } from './liveness.ts';
+import { endLogins } from './logins.ts';
+import { blockedUntil } from './throttle.ts';
+
+export type Account = typeof usuarios.$inferSelect;
+
+export type OwnCredentials = Account & { passwordBlockedUntil: number; codeBlockedUntil: number };
+
+export async function readOwnCredentials(store: Store, claims: Claims): Promise<OwnCredentials> {
+  const throttles = {
+    passwordBlockedUntil: blockedUntil(store, 'password', sql`usuarios.email`),
+    codeBlockedUntil: blockedUntil(store, 'codigo', claims.id),
+  };
+  return live(
+    await store.db
+      .select({ ...getTableColumns(usuarios), ...throttles })
+      .from(usuarios)
+      .where(liveOwner(store, claims)),
+  );
+}
+
+/** Refuses if the password or address has changed, or the account was deactivated, since `account` was read. */
+export function refuseIfChanged(code: ErrorCode, { id, version }: Credentials): Refusal {
+  return refuse(code, sql`not exists (select 1 from usuarios where id = ${id} and version = ${version} and estado)`);
+}
+
+/** The only way an existing password changes. It ends the user's logins, open challenges and reset links. */
+export function replacePassword(
+  store: Store,
+  usuarioId: string | SQL,
+  password_hash: string,
+  when: SQL,
+  keepSid?: string,
+): Statement[] {
+  return [
+    ...endLogins(store, usuarioId, when, keepSid),
+    updateAccountIf(store, usuarioId, { password_hash, version: sql`version + 1`, updated_at: iso(store.now) }, when),
+  ];
+}
+
+/** The same password under today's algorithm. `version` stays, so that parallel logins all succeed. */
+export function upgradeHash(store: Store, account: Credentials, password_hash: string, when: SQL): Statement {
+  return updateAccountIf(
+    store,
+    account.id,
+    { password_hash },
+    sql`password_hash = ${account.password_hash} and ${when}`,
+  );
+}
+
+export const NO_SECOND_FACTOR = { totp_secreto: null, totp_activo: false, totp_paso: 0, codigos_recuperacion: null };

@@ -1,0 +1,22 @@
+import type { SQL } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
+import { sesiones } from '../platform/db/schema.ts';
+import type { Statement, Store } from '../platform/db/sql.ts';
+import { updateAccountIf } from './accounts.ts';
+
+/** Tokens without `sid` cannot be told apart, so they all end together. */
+export function endInheritedTokens(store: Store, usuarioId: string | SQL, when: SQL): Statement {
+  return updateAccountIf(store, usuarioId, { tokens_heredados: false }, sql`tokens_heredados and ${when}`);
+}
+
+export function deleteLogins({ db }: Store, usuarioId: string | SQL, when: SQL): Statement {
+  return db.delete(sesiones).where(sql`usuario_id = ${usuarioId} and ${when}`);
+}
+
+/** Ends every login and open challenge of a user, but for `keepSid`. */
+export function endLogins(store: Store, usuarioId: string | SQL, when: SQL, keepSid?: string): [Statement, Statement] {
+  return [
+    deleteLogins(store, usuarioId, sql`id is not ${keepSid ?? null} and ${when}`),
+    endInheritedTokens(store, usuarioId, when),
+  ];
+}

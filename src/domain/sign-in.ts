@@ -1,0 +1,66 @@
+import type { SQL } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
+import type { ErrorCode } from '../contract/errors.ts';
+import type { ListedCompany, LoginData } from '../contract/routes/login.ts';
+import type { CompanyRole, Role } from '../contract/vocabulary.ts';
+import { signAccessToken } from '../platform/crypto/tokens.ts';
+import type { Scope } from '../platform/http/scope.ts';
+import type { Account } from './credentials.ts';
+import { companiesOf } from './liveness.ts';
+
+export interface Company extends ListedCompany {
+  rol: CompanyRole;
+  exige_2fa: 0 | 1;
+}
+
+export type LoginAccount = Account & { empresas: Company[] };
+
+/** All of a user's companies as one column, so that a thousand cost no further round trip. */
+export const companiesColumn: SQL<Company[]> =
+  sql`(select json_group_array(json_object('empresa_id', id, 'nombre', nombre,
+    'nombre_comercial', nombre_comercial, 'rol', rol, 'exige_2fa', exige_2fa))
+  from (select e.id, e.nombre, e.nombre_comercial, m.rol, e.exige_2fa ${companiesOf()}
+    order by coalesce(nullif(e.nombre_comercial, ''), e.nombre) collate nocase, e.id))`.mapWith((json): Company[] =>
+    JSON.parse(json),
+  );
+
+export function listed(companies: Company[]): ListedCompany[] {
+  return companies.map(({ empresa_id, nombre, nombre_comercial }) => ({ empresa_id, nombre, nombre_comercial }));
+}
+
+export function soleCompany({ empresas }: LoginAccount): Company | undefined {
+  return empresas.length === 1 ? empresas[0] : undefined;
+}
+
+/** Why an account whose password is right still may not log in. */
+export function obstacle(scope: Scope, account: LoginAccount): ErrorCode | undefined {
+  if (!account.estado) return 'usuario_desactivado';
+  if (!account.superadmin && account.empresas.length === 0) return 'sin_empresas';
+  if (account.totp_activo && !scope.config.keys.encryptionKey) return '2fa_no_disponible';
+  return undefined;
+}
+
+function roleAcross(companies: Company[]): Role {
+  return companies.every((company) => company.rol === 'admin') ? 'admin' : 'user';
+}
+
+/** The contract's answer for a login that has been stored. */
+export async function loginAnswer(
+  scope: Scope,
+  account: LoginAccount,
+  sid: string,
+  exp: number,
+): Promise<{ mensaje: string; datos: LoginData }> {
+  const { id, email, nombre, tema, empresas } = account;
+  const sole = soleCompany(account);
+  const mustEnrol = sole?.exige_2fa && !account.totp_activo;
+  const empresa_id = mustEnrol ? undefined : sole?.empresa_id;
+  const rol = account.superadmin ? 'superadmin' : roleAcross(empresas);
+  const token = await signAccessToken(scope.config.keys, { id, email, rol, empresa_id, sid, exp }, scope.now);
+  const datos: LoginData = { token, usuario: { id, email, nombre, rol, empresa_id, tema } };
+  const mensaje = 'Login exitoso';
+  if (empresas.length > 1)
+    return { mensaje, datos: { requiere_seleccion_empresa: true, ...datos, empresas: listed(empresas) } };
+  if (mustEnrol) return { mensaje, datos: { requiere_configurar_2fa: true, ...datos, empresas: listed(empresas) } };
+  return { mensaje, datos };
+}
