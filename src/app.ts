@@ -1,24 +1,24 @@
 import { Hono, type MiddlewareHandler } from 'hono';
 import { TrieRouter } from 'hono/router/trie-router';
-import { auditRoutes } from './auditoria/routes.ts';
-import { loginRoute } from './auth/login.ts';
-import { passwordRoutes } from './auth/password.ts';
-import { profileRoutes } from './auth/profile.ts';
-import { sessionRoutes } from './auth/sessions.ts';
 import { ApiError } from './contract/errors.ts';
 import type { Identity } from './contract/vocabulary.ts';
 import { accessCheck, authorize, signedClaims } from './domain/access.ts';
-import { platformCompanyRoutes } from './empresas/platform-routes.ts';
-import { companyRoutes } from './empresas/routes.ts';
-import { invitationRoutes } from './invitaciones/routes.ts';
+import { accountRoutes } from './features/accounts/routes.ts';
+import { auditRoutes } from './features/audit/routes.ts';
+import { companyRoutes } from './features/companies/routes.ts';
+import { invitationRoutes } from './features/invitations/routes.ts';
+import { loginRoutes } from './features/login/routes.ts';
+import { memberRoutes } from './features/members/routes.ts';
+import { passwordRoutes } from './features/passwords/routes.ts';
+import { profileRoutes } from './features/profile/routes.ts';
+import { secondFactorRoutes } from './features/second-factor/routes.ts';
+import { sessionRoutes } from './features/sessions/routes.ts';
+import { mountDocuments } from './features/site/documents.ts';
+import { statusRoutes } from './features/status/routes.ts';
 import { allowOrigins, openScope, renderError, stampAndLog } from './platform/http/middleware.ts';
 import type { Route } from './platform/http/route.ts';
 import type { AppEnv } from './platform/http/scope.ts';
 import type { Bindings } from './platform/settings.ts';
-import { secondFactorRoutes } from './segundo-factor/routes.ts';
-import { mountDocuments } from './site/documents.ts';
-import { statusRoutes } from './status/routes.ts';
-import { platformUserRoutes } from './usuarios/routes.ts';
 
 /** What an operator's own routes see. `usuario` is set under `/api` only. */
 export interface LlaveroEnv<B extends Bindings = Bindings> {
@@ -27,16 +27,16 @@ export interface LlaveroEnv<B extends Bindings = Bindings> {
 }
 
 const ROUTES: Route[] = [
-  loginRoute,
+  ...loginRoutes,
   ...profileRoutes,
   ...passwordRoutes,
   ...sessionRoutes,
   ...secondFactorRoutes,
   ...companyRoutes,
+  ...memberRoutes,
   ...invitationRoutes,
   ...auditRoutes,
-  ...platformCompanyRoutes,
-  ...platformUserRoutes,
+  ...accountRoutes,
   ...statusRoutes,
 ];
 

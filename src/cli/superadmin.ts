@@ -1,10 +1,10 @@
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { establishSuperadmin } from '../auth/recovery-queries.ts';
 import { ApiError } from '../contract/errors.ts';
 import { isEmail, normalizeEmail } from '../contract/fields.ts';
 import { checkNewPassword } from '../domain/password-policy.ts';
+import { establishSuperadmin } from '../features/passwords/recovery-queries.ts';
 import { passwordPolicy } from '../platform/config.ts';
 import { withDatabase } from './database.ts';
 import { CommandError, readEnvironment } from './environment.ts';

@@ -67,6 +67,7 @@ const BAD_EMAIL = 'email debe ser una dirección de correo válida';
 export const email = z.string(BAD_EMAIL).check(z.overwrite(normalizeEmail), z.refine(isEmail, BAD_EMAIL));
 export const nombre = text('nombre').check(z.minLength(1, 'nombre es obligatorio'));
 export const rol = z.enum(COMPANY_ROLES, 'rol debe ser "admin" o "user"');
+export const estado = z.optional(flag('estado'));
 export const tema = z.enum(THEMES, 'tema debe ser "light" o "dark"');
 export const linkToken = z.string('Token inválido');
 export const idParam = z.object({ id: uuid('id') });

@@ -1,21 +1,7 @@
 // Every type here is computed from the schemas that the server validates with.
-import type * as z from 'zod/mini';
-import type { platformUserApi } from '../contract/routes/accounts.ts';
-import type { auditApi } from '../contract/routes/audit.ts';
-import type { companyApi, platformCompanyApi } from '../contract/routes/companies.ts';
-import type { invitationApi } from '../contract/routes/invitations.ts';
-import type { authApi } from '../contract/routes/login.ts';
-import type { secondFactorApi } from '../contract/routes/second-factor.ts';
-import type { statusApi } from '../contract/routes/status.ts';
 
-type Api = typeof authApi &
-  typeof secondFactorApi &
-  typeof companyApi &
-  typeof invitationApi &
-  typeof auditApi &
-  typeof platformCompanyApi &
-  typeof platformUserApi &
-  typeof statusApi;
+import type * as z from 'zod/mini';
+import type { Api } from '../contract/api.ts';
 
 /** A route, as `METHOD /path`. */
 export type RouteKey = keyof Api;

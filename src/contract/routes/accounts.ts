@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { email, flag, idParam, newPassword, nombre, object, rol } from '../fields.ts';
+import { email, estado, idParam, newPassword, nombre, object, rol } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import {
   boolean,
@@ -13,7 +13,7 @@ import {
   timestamps,
 } from '../spec.ts';
 
-const optionalFields = { password: z.optional(newPassword('password')), estado: z.optional(flag('estado')) };
+const optionalFields = { password: z.optional(newPassword('password')), estado };
 
 const cuenta = z.object({
   id: string,
@@ -37,7 +37,7 @@ const membresia = z.object({
 export type Cuenta = z.output<typeof cuenta>;
 export type Membresia = z.output<typeof membresia>;
 
-export const platformUserApi = {
+export const accountApi = {
   'GET /api/adminapp/usuarios': {
     summary: 'All accounts, by address',
     access: 'superadmin',

@@ -1,0 +1,24 @@
+import type { accountApi } from './routes/accounts.ts';
+import type { auditApi } from './routes/audit.ts';
+import type { companyApi } from './routes/companies.ts';
+import type { invitationApi } from './routes/invitations.ts';
+import type { loginApi } from './routes/login.ts';
+import type { memberApi } from './routes/members.ts';
+import type { passwordApi } from './routes/passwords.ts';
+import type { profileApi } from './routes/profile.ts';
+import type { secondFactorApi } from './routes/second-factor.ts';
+import type { sessionApi } from './routes/sessions.ts';
+import type { statusApi } from './routes/status.ts';
+
+/** Every route's spec, by `METHOD /path`. */
+export type Api = typeof loginApi &
+  typeof profileApi &
+  typeof passwordApi &
+  typeof sessionApi &
+  typeof secondFactorApi &
+  typeof companyApi &
+  typeof memberApi &
+  typeof invitationApi &
+  typeof auditApi &
+  typeof accountApi &
+  typeof statusApi;

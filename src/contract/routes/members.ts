@@ -1,0 +1,66 @@
+import * as z from 'zod/mini';
+import { email, estado, idParam, newPassword, nombre, object, rol, uuid } from '../fields.ts';
+import { pageQuery } from '../paging.ts';
+import type { Specs } from '../spec.ts';
+import { boolean, message, messageAndData, page, string, timestamps } from '../spec.ts';
+
+const miembro = z.object({ id: string, email: string, nombre: string, rol, estado: boolean, ...timestamps });
+const membershipParams = z.object({ id: uuid('id'), usuario_id: uuid('usuario_id') });
+const forbidden = z.optional(z.unknown()).register(z.globalRegistry, { description: 'Never accepted here: 403' });
+
+export type Miembro = z.output<typeof miembro>;
+
+export const memberApi = {
+  'GET /api/usuarios': {
+    summary: "The company's members, oldest first",
+    access: 'admin',
+    query: pageQuery,
+    answer: page(miembro),
+  },
+  'POST /api/usuarios': {
+    summary: 'Make a new account and its membership',
+    access: 'admin',
+    body: object({ email, nombre, password: newPassword('password'), rol: z._default(rol, 'user') }),
+    answer: messageAndData(miembro),
+    created: true,
+    errors: ['email_en_uso'],
+  },
+  'PUT /api/usuarios/:id': {
+    summary: 'Change a membership (admin), or your own name (anyone)',
+    access: 'member',
+    params: idParam,
+    body: object({ nombre: z.optional(nombre), rol: z.optional(rol), estado, email: forbidden, password: forbidden }),
+    answer: messageAndData(miembro),
+    errors: ['ultimo_admin'],
+  },
+  'DELETE /api/usuarios/:id': {
+    summary: 'Remove a membership; the account stays',
+    access: 'admin',
+    params: idParam,
+    answer: message,
+    errors: ['ultimo_admin'],
+  },
+  'GET /api/adminapp/empresas/:id/usuarios': {
+    summary: "A company's members, oldest first",
+    access: 'superadmin',
+    checksOwnLiveness: true,
+    params: idParam,
+    query: pageQuery,
+    answer: page(miembro),
+  },
+  'PUT /api/adminapp/empresas/:id/usuarios/:usuario_id': {
+    summary: 'Add or change a membership; it ends up active unless `estado` is false',
+    access: 'superadmin',
+    params: membershipParams,
+    body: object({ rol, estado }),
+    answer: messageAndData(miembro),
+    errors: ['ultimo_admin', 'superadmin_sin_empresas'],
+  },
+  'DELETE /api/adminapp/empresas/:id/usuarios/:usuario_id': {
+    summary: 'Remove a membership',
+    access: 'superadmin',
+    params: membershipParams,
+    answer: message,
+    errors: ['ultimo_admin'],
+  },
+} satisfies Specs;

@@ -1,0 +1,35 @@
+import { currentPassword, email, linkToken, newPassword, object } from '../fields.ts';
+import type { Specs } from '../spec.ts';
+import { message } from '../spec.ts';
+
+export const passwordApi = {
+  'POST /api/auth/cambiar-password': {
+    summary: "Change the password and end the user's other logins",
+    access: 'token',
+    checksOwnLiveness: true,
+    body: object({ passwordActual: currentPassword('passwordActual'), passwordNueva: newPassword('passwordNueva') }),
+    answer: message,
+    errors: ['password_incorrecta', 'demasiados_intentos'],
+  },
+  'POST /api/auth/solicitar-reset': {
+    summary: 'Mail a link that sets a new password',
+    access: 'public',
+    body: object({ email }),
+    answer: message,
+    errors: ['cuenta_desactivada'],
+  },
+  'POST /api/auth/reset-password': {
+    summary: 'Set a new password with a mailed token, ending every login',
+    access: 'public',
+    body: object({ token: linkToken, nuevaPassword: newPassword('nuevaPassword') }),
+    answer: message,
+    errors: ['token_invalido', 'token_vencido', 'token_utilizado'],
+  },
+  'POST /api/auth/reset-admin': {
+    summary: 'Development only: make admin@empresa.com / admin123 log in',
+    access: 'superadmin',
+    developmentOnly: true,
+    answer: message,
+    errors: ['no_permitido_en_produccion'],
+  },
+} satisfies Specs;

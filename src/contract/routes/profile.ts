@@ -1,0 +1,41 @@
+import * as z from 'zod/mini';
+import { object, tema, uuid } from '../fields.ts';
+import type { Specs } from '../spec.ts';
+import { data, message, messageAndData, nullableString, string } from '../spec.ts';
+import { identity, listedCompanies, onlyIfTrue, profile, usuario } from './login.ts';
+
+export const profileApi = {
+  'GET /api/auth/me': {
+    summary: "The caller's profile and companies",
+    access: 'token',
+    checksOwnLiveness: true,
+    answer: data(
+      z.object({
+        ...profile,
+        empresa_id: nullableString,
+        empresas: z.optional(listedCompanies),
+        tiene_2fa: onlyIfTrue,
+      }),
+    ),
+  },
+  'GET /api/auth/verificar': {
+    summary: 'Who the token speaks for right now; also in X-Usuario-Id, X-Rol and X-Empresa-Id',
+    access: 'token',
+    answer: data(z.object({ ...identity, empresa_id: nullableString })),
+  },
+  'POST /api/auth/seleccionar-empresa': {
+    summary: 'Exchange the token for one scoped to a company',
+    access: 'token',
+    checksOwnLiveness: true,
+    body: object({ empresa_id: uuid('empresa_id') }),
+    answer: messageAndData(z.object({ token: string, usuario })),
+    errors: ['empresa_no_asignada', 'requiere_2fa'],
+  },
+  'PUT /api/auth/tema': {
+    summary: 'Save the light or dark theme',
+    access: 'token',
+    checksOwnLiveness: true,
+    body: object({ tema }),
+    answer: message,
+  },
+} satisfies Specs;

@@ -1,0 +1,43 @@
+import * as z from 'zod/mini';
+import { idParam } from '../fields.ts';
+import { pageQuery } from '../paging.ts';
+import type { Specs } from '../spec.ts';
+import { boolean, message, nullableString, page, string } from '../spec.ts';
+
+const sesion = z.object({
+  id: string,
+  created_at: string,
+  expira_en: string,
+  ip: nullableString,
+  user_agent: nullableString,
+  actual: boolean,
+});
+
+export type Sesion = z.output<typeof sesion>;
+
+export const sessionApi = {
+  'POST /api/auth/logout': {
+    summary: 'End this login, with every token made from it',
+    access: 'token',
+    checksOwnLiveness: true,
+    answer: message,
+  },
+  'GET /api/auth/sesiones': {
+    summary: "The caller's live logins, newest first",
+    access: 'token',
+    query: pageQuery,
+    answer: page(sesion),
+  },
+  'DELETE /api/auth/sesiones/:id': {
+    summary: "End one of the caller's logins",
+    access: 'token',
+    params: idParam,
+    answer: message,
+  },
+  'DELETE /api/auth/sesiones': {
+    summary: "End all the caller's other logins",
+    access: 'token',
+    checksOwnLiveness: true,
+    answer: message,
+  },
+} satisfies Specs;

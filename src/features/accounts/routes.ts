@@ -1,0 +1,82 @@
+import { found } from '../../contract/errors.ts';
+import { accountApi } from '../../contract/routes/accounts.ts';
+import { admit } from '../../domain/access.ts';
+import { selectCaller } from '../../domain/liveness.ts';
+import { sendAfterAnswer } from '../../domain/mail/send.ts';
+import { checkNewPassword } from '../../domain/password-policy.ts';
+import { hashPassword } from '../../platform/crypto/password.ts';
+import { type Route, routesOf } from '../../platform/http/route.ts';
+import type { Scope } from '../../platform/http/scope.ts';
+import {
+  createAccount,
+  deleteAccount,
+  dropSecondFactor,
+  endAccountLogins,
+  listAccounts,
+  selectAccount,
+  selectMemberships,
+  updateAccount,
+} from './queries.ts';
+
+const route = routesOf(accountApi);
+
+async function hashIfGiven(scope: Scope, password: string | undefined, email: string): Promise<string | undefined> {
+  if (password === undefined) return undefined;
+  await checkNewPassword(scope.config.passwords, 'password', password, email);
+  return hashPassword(password);
+}
+
+export const accountRoutes: Route[] = [
+  route('GET /api/adminapp/usuarios', (c, scope) => listAccounts(scope, c.req.valid('query'))),
+
+  route('POST /api/adminapp/usuarios', async (c, scope) => {
+    const { password, ...fields } = c.req.valid('json');
+    const { account, queued } = await createAccount(
+      scope,
+      c.get('caller'),
+      fields,
+      await hashIfGiven(scope, password, fields.email),
+    );
+    sendAfterAnswer(scope, queued);
+    return { mensaje: 'Usuario creado', datos: account };
+  }),
+
+  route('GET /api/adminapp/usuarios/:id', async (c, scope) => {
+    const { id } = c.req.valid('param');
+    const [account, empresas] = await scope.db.batch([selectAccount(scope, id), selectMemberships(scope, id)]);
+    return { datos: { ...found(account), empresas } };
+  }),
+
+  route('PUT /api/adminapp/usuarios/:id', async (c, scope) => {
+    const { id } = c.req.valid('param');
+    const { password, ...changes } = c.req.valid('json');
+    const claims = c.get('claims');
+    const [callerRows, before] = await scope.db.batch([selectCaller(scope, claims), selectAccount(scope, id)]);
+    const caller = admit('superadmin', claims, callerRows);
+    const { email } = found(before);
+    const { account, queued } = await updateAccount(
+      scope,
+      caller,
+      id,
+      changes,
+      await hashIfGiven(scope, password, changes.email ?? email),
+    );
+    sendAfterAnswer(scope, queued);
+    return { mensaje: 'Usuario actualizado', datos: account };
+  }),
+
+  route('DELETE /api/adminapp/usuarios/:id', async (c, scope) => {
+    await deleteAccount(scope, c.get('caller'), c.req.valid('param').id);
+    return { mensaje: 'Usuario eliminado' };
+  }),
+
+  route('DELETE /api/adminapp/usuarios/:id/sesiones', async (c, scope) => {
+    await endAccountLogins(scope, c.get('caller'), c.req.valid('param').id);
+    return { mensaje: 'Sesiones cerradas' };
+  }),
+
+  route('DELETE /api/adminapp/usuarios/:id/2fa', async (c, scope) => {
+    sendAfterAnswer(scope, await dropSecondFactor(scope, c.get('caller'), c.req.valid('param').id));
+    return { mensaje: 'Verificación en dos pasos desactivada' };
+  }),
+];

@@ -1,0 +1,15 @@
+import { auditApi } from '../../contract/routes/audit.ts';
+import { companyOf } from '../../domain/access.ts';
+import { type Route, routesOf } from '../../platform/http/route.ts';
+import { listEvents } from './queries.ts';
+
+const route = routesOf(auditApi);
+
+export const auditRoutes: Route[] = [
+  route('GET /api/auditoria', (c, scope) => listEvents(scope, c.req.valid('query'), companyOf(c.get('caller')))),
+
+  route('GET /api/adminapp/auditoria', (c, scope) => {
+    const query = c.req.valid('query');
+    return listEvents(scope, query, query.empresa_id);
+  }),
+];

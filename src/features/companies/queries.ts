@@ -1,0 +1,82 @@
+import { getTableColumns, type SQL, sql } from 'drizzle-orm';
+import { found } from '../../contract/errors.ts';
+import type { Page, PageQuery } from '../../contract/paging.ts';
+import type { CompanyChanges, Empresa } from '../../contract/routes/companies.ts';
+import type { AuditEvent } from '../../domain/audit.ts';
+import { commit, type Refusal, refuse } from '../../domain/change.ts';
+import { refuseMissingCompany } from '../../domain/companies.ts';
+import { dropOrphanedInvitations } from '../../domain/invitations.ts';
+import { refuseUnlessStill } from '../../domain/liveness.ts';
+import { readPage } from '../../platform/db/paging.ts';
+import { empresas, invitaciones, usuarioEmpresas } from '../../platform/db/schema.ts';
+import { matches } from '../../platform/db/search.ts';
+import { insertIf, iso, type Store, stamps } from '../../platform/db/sql.ts';
+import type { Caller } from '../../platform/http/scope.ts';
+
+function refuseUnverifiedRequirement(caller: Caller, id: string, changes: CompanyChanges): Refusal[] {
+  if (!changes.exige_2fa || caller.totp_activo) return [];
+  return [refuse('requiere_2fa', sql`not exists (select 1 from empresas where id = ${id} and exige_2fa)`)];
+}
+
+export function listCompanies({ db }: Store, query: PageQuery): Promise<Page<Empresa>> {
+  const item = getTableColumns(empresas);
+  return readPage(db, query, empresas, {
+    filter: matches(query.q, item.nombre, item.nombre_comercial, item.nif),
+    key: [item.nombre, item.id],
+    rows: ({ position, where, order, limit }) =>
+      db.select({ item, position }).from(empresas).where(where).orderBy(order).limit(limit),
+  });
+}
+
+export async function createCompany(
+  store: Store,
+  caller: Caller,
+  fields: CompanyChanges & { nombre: string },
+): Promise<Empresa> {
+  const id = crypto.randomUUID();
+  const [created] = await commit(
+    store,
+    { accion: 'empresa_creada', actor: caller, empresaId: id, detalle: fields },
+    [...refuseUnlessStill(store, caller), ...refuseUnverifiedRequirement(caller, id, fields)],
+    (applied) => [insertIf(store.db, empresas, { ...fields, id, ...stamps(store) }, applied).returning()],
+  );
+  return found(created);
+}
+
+export async function updateCompany(
+  store: Store,
+  caller: Caller,
+  id: string,
+  changes: CompanyChanges,
+): Promise<Empresa> {
+  const [updated] = await commit(
+    store,
+    { accion: 'empresa_actualizada', actor: caller, empresaId: id, detalle: changes },
+    [
+      ...refuseUnlessStill(store, caller),
+      refuseMissingCompany(id),
+      ...refuseUnverifiedRequirement(caller, id, changes),
+    ],
+    (applied) => [
+      store.db
+        .update(empresas)
+        .set({ ...changes, updated_at: iso(store.now) })
+        .where(sql`id = ${id} and ${applied}`)
+        .returning(),
+      dropOrphanedInvitations(store, sql`empresa_id = ${id} and ${applied}`),
+    ],
+  );
+  return found(updated);
+}
+
+export async function deleteCompany(store: Store, caller: Caller, id: string): Promise<void> {
+  const event: AuditEvent = { accion: 'empresa_eliminada', actor: caller, empresaId: id };
+  await commit(store, event, [...refuseUnlessStill(store, caller), refuseMissingCompany(id)], (applied) => {
+    const children: SQL = sql`empresa_id = ${id} and ${applied}`;
+    return [
+      store.db.delete(invitaciones).where(children),
+      store.db.delete(usuarioEmpresas).where(children),
+      store.db.delete(empresas).where(sql`id = ${id} and ${applied}`),
+    ];
+  });
+}

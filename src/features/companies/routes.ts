@@ -1,0 +1,43 @@
+import { found } from '../../contract/errors.ts';
+import { companyApi } from '../../contract/routes/companies.ts';
+import { companyOf } from '../../domain/access.ts';
+import { selectCompanyById } from '../../domain/companies.ts';
+import { type Route, routesOf } from '../../platform/http/route.ts';
+import { createCompany, deleteCompany, listCompanies, updateCompany } from './queries.ts';
+
+const route = routesOf(companyApi);
+
+export const companyRoutes: Route[] = [
+  route('GET /api/empresa', async (c, scope) => ({
+    datos: found(await selectCompanyById(scope, companyOf(c.get('caller')))),
+  })),
+
+  route('PUT /api/empresa', async (c, scope) => {
+    const caller = c.get('caller');
+    return {
+      mensaje: 'Empresa actualizada',
+      datos: await updateCompany(scope, caller, companyOf(caller), c.req.valid('json')),
+    };
+  }),
+
+  route('GET /api/adminapp/empresas', (c, scope) => listCompanies(scope, c.req.valid('query'))),
+
+  route('POST /api/adminapp/empresas', async (c, scope) => ({
+    mensaje: 'Empresa creada',
+    datos: await createCompany(scope, c.get('caller'), c.req.valid('json')),
+  })),
+
+  route('GET /api/adminapp/empresas/:id', async (c, scope) => ({
+    datos: found(await selectCompanyById(scope, c.req.valid('param').id)),
+  })),
+
+  route('PUT /api/adminapp/empresas/:id', async (c, scope) => ({
+    mensaje: 'Empresa actualizada',
+    datos: await updateCompany(scope, c.get('caller'), c.req.valid('param').id, c.req.valid('json')),
+  })),
+
+  route('DELETE /api/adminapp/empresas/:id', async (c, scope) => {
+    await deleteCompany(scope, c.get('caller'), c.req.valid('param').id);
+    return { mensaje: 'Empresa eliminada' };
+  }),
+];

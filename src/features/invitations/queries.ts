@@ -1,0 +1,168 @@
+import { type SQL, sql } from 'drizzle-orm';
+import { found } from '../../contract/errors.ts';
+import { nameFromEmail } from '../../contract/fields.ts';
+import type { Page, PageQuery } from '../../contract/paging.ts';
+import type { Invitacion } from '../../contract/routes/invitations.ts';
+import type { CompanyRole } from '../../contract/vocabulary.ts';
+import { accountId, updateAccountIf } from '../../domain/accounts.ts';
+import { ownEvent } from '../../domain/audit.ts';
+import { commit, refuse } from '../../domain/change.ts';
+import { replacePassword } from '../../domain/credentials.ts';
+import { IS_BACKED } from '../../domain/invitations.ts';
+import { refuseUnlessStill } from '../../domain/liveness.ts';
+import { type QueuedMail, queueInvitationMail } from '../../domain/mail/queue.ts';
+import { upsertMembership } from '../../domain/memberships.ts';
+import { clearAttempts, countAttempt, refuseThrottled } from '../../domain/throttle.ts';
+import { LINK_TTL_SECONDS } from '../../platform/crypto/tokens.ts';
+import { readPage } from '../../platform/db/paging.ts';
+import { invitaciones, usuarios } from '../../platform/db/schema.ts';
+import { matches } from '../../platform/db/search.ts';
+import { insertIf, iso, type Statement, type Store, stamps } from '../../platform/db/sql.ts';
+import type { Caller } from '../../platform/http/scope.ts';
+
+export interface Offer {
+  id: string;
+  email: string;
+  rol: CompanyRole;
+  empresa_id: string;
+  empresa: string;
+  /** The address has no account, or one whose mailbox is not proven. */
+  requiere_password: boolean;
+}
+
+const columns = {
+  id: invitaciones.id,
+  email: invitaciones.email,
+  rol: invitaciones.rol,
+  created_at: invitaciones.created_at,
+  expira_en: invitaciones.expira_en,
+};
+
+function isOpen({ now }: Store, id: string): SQL {
+  return sql`invitaciones.id = ${id} and expira_en > ${iso(now)} and ${IS_BACKED}`;
+}
+
+function isProven(email: string | SQL): SQL {
+  return sql`exists (select 1 from usuarios u where u.email = ${email} and u.email_verificado)`;
+}
+
+function isActiveMember(email: string, empresaId: string): SQL {
+  return sql`exists (select 1 from usuario_empresas where usuario_id = ${accountId(email)} and empresa_id = ${empresaId} and estado)`;
+}
+
+export function listInvitations({ db, now }: Store, empresaId: string, query: PageQuery): Promise<Page<Invitacion>> {
+  return readPage(db, query, invitaciones, {
+    filter: sql`empresa_id = ${empresaId} and expira_en > ${iso(now)} and ${matches(query.q, columns.email)}`,
+    key: [columns.email, columns.id],
+    rows: ({ position, where, order, limit }) =>
+      db.select({ item: columns, position }).from(invitaciones).where(where).orderBy(order).limit(limit),
+  });
+}
+
+export async function createInvitation(
+  store: Store,
+  caller: Caller,
+  empresa_id: string,
+  { email, rol }: { email: string; rol: CompanyRole },
+): Promise<{ invitation: Invitacion; queued: QueuedMail[] }> {
+  const expira_en = iso(store.now + LINK_TTL_SECONDS.invitacion * 1000);
+  const row = {
+    id: crypto.randomUUID(),
+    empresa_id,
+    email,
+    rol,
+    invitador_id: caller.id,
+    created_at: iso(store.now),
+    expira_en,
+  };
+  const [, created, queued] = await commit(
+    store,
+    // No `usuario.id`: the company's admins read this event, and it must not tell whether the address has an account.
+    { accion: 'invitacion_creada', actor: caller, usuario: { email }, empresaId: empresa_id, detalle: { rol } },
+    [
+      ...refuseUnlessStill(store, caller),
+      refuse('ya_es_miembro', isActiveMember(email, empresa_id)),
+      refuseThrottled(store, 'invitacion', empresa_id),
+    ],
+    (applied) => [
+      store.db.delete(invitaciones).where(sql`empresa_id = ${empresa_id} and email = ${email} and ${applied}`),
+      insertIf(store.db, invitaciones, row, applied).returning(columns),
+      queueInvitationMail(store, row, applied),
+      countAttempt(store, 'invitacion', empresa_id, applied),
+    ],
+  );
+  return { invitation: found(created), queued };
+}
+
+export async function revokeInvitation(store: Store, caller: Caller, empresaId: string, id: string): Promise<void> {
+  const email = sql`(select email from invitaciones where id = ${id} and empresa_id = ${empresaId})`;
+  await commit(
+    store,
+    { accion: 'invitacion_revocada', actor: caller, usuario: { email }, empresaId },
+    [...refuseUnlessStill(store, caller), refuse('no_encontrado', sql`${email} is null`)],
+    (applied) => [store.db.delete(invitaciones).where(sql`id = ${id} and ${applied}`)],
+  );
+}
+
+export async function readOffer(store: Store, id: string): Promise<Offer | undefined> {
+  const [offer] = await store.db
+    .select({
+      ...columns,
+      empresa_id: invitaciones.empresa_id,
+      empresa: sql<string>`(select e.nombre from empresas e where e.id = invitaciones.empresa_id)`,
+      requiere_password: sql`not ${isProven(sql`invitaciones.email`)}`.mapWith(Boolean),
+    })
+    .from(invitaciones)
+    .where(isOpen(store, id));
+  return offer;
+}
+
+/** Makes the account, or takes an unproven one away from whoever chose its password. Leaves a proven one alone. */
+function claimAccount(
+  store: Store,
+  id: string,
+  email: string,
+  owner: { nombre?: string; hash: string },
+  applied: SQL,
+): Statement[] {
+  const row = { id, email, nombre: nameFromEmail(email), email_verificado: false, ...stamps(store) };
+  const unproven = sql`${applied} and not ${isProven(email)}`;
+  return [
+    insertIf(store.db, usuarios, row, applied).onConflictDoNothing(),
+    ...replacePassword(store, accountId(email), owner.hash, unproven),
+    clearAttempts(store, 'password', email, unproven),
+    updateAccountIf(store, accountId(email), { nombre: owner.nombre, email_verificado: true }, unproven),
+  ];
+}
+
+export async function acceptInvitation(
+  store: Store,
+  offer: Offer,
+  owner?: { nombre?: string; hash: string },
+): Promise<void> {
+  const { email, empresa_id, rol } = offer;
+  const newId = crypto.randomUUID();
+  const account = (condition: SQL): SQL => sql`exists (select 1 from usuarios where email = ${email} and ${condition})`;
+  await commit(
+    store,
+    {
+      ...ownEvent('invitacion_aceptada', { id: sql`coalesce(${accountId(email)}, ${newId})`, email }, empresa_id),
+      detalle: { rol },
+    },
+    [
+      refuse('invitacion_invalida', sql`not exists (select 1 from invitaciones where ${isOpen(store, offer.id)})`),
+      refuse('invitacion_invalida', owner ? sql`0` : sql`not ${isProven(email)}`),
+      refuse('cuenta_desactivada', account(sql`not estado`)),
+      refuse('superadmin_sin_empresas', account(sql`superadmin`)),
+    ],
+    (applied) => [
+      ...(owner ? claimAccount(store, newId, email, owner, applied) : []),
+      upsertMembership(
+        store,
+        { usuario_id: accountId(email), empresa_id, rol },
+        sql`${applied} and not ${isActiveMember(email, empresa_id)}`,
+      ),
+      store.db.delete(invitaciones).where(sql`id = ${offer.id} and ${applied}`),
+    ],
+  );
+}

@@ -1,0 +1,63 @@
+import { ApiError } from '../../contract/errors.ts';
+import { invitationApi } from '../../contract/routes/invitations.ts';
+import { companyOf } from '../../domain/access.ts';
+import { sendAfterAnswer } from '../../domain/mail/send.ts';
+import { checkNewPassword } from '../../domain/password-policy.ts';
+import { hashPassword } from '../../platform/crypto/password.ts';
+import { readLink } from '../../platform/crypto/tokens.ts';
+import { type Route, routesOf } from '../../platform/http/route.ts';
+import type { Scope } from '../../platform/http/scope.ts';
+import {
+  acceptInvitation,
+  createInvitation,
+  listInvitations,
+  type Offer,
+  readOffer,
+  revokeInvitation,
+} from './queries.ts';
+
+const route = routesOf(invitationApi);
+
+async function offerBehind(scope: Scope, token: string): Promise<Offer> {
+  const link = await readLink(scope.config.keys, 'invitacion', token);
+  if (link === 'expired') throw new ApiError('invitacion_vencida');
+  const offer = link === 'invalid' ? undefined : await readOffer(scope, link.subject);
+  if (!offer) throw new ApiError('invitacion_invalida');
+  return offer;
+}
+
+export const invitationRoutes: Route[] = [
+  route('GET /api/invitaciones', (c, scope) =>
+    listInvitations(scope, companyOf(c.get('caller')), c.req.valid('query')),
+  ),
+
+  route('POST /api/invitaciones', async (c, scope) => {
+    const caller = c.get('caller');
+    const { invitation, queued } = await createInvitation(scope, caller, companyOf(caller), c.req.valid('json'));
+    sendAfterAnswer(scope, queued);
+    return { mensaje: 'Invitación enviada', datos: invitation };
+  }),
+
+  route('DELETE /api/invitaciones/:id', async (c, scope) => {
+    const caller = c.get('caller');
+    await revokeInvitation(scope, caller, companyOf(caller), c.req.valid('param').id);
+    return { mensaje: 'Invitación anulada' };
+  }),
+
+  route('POST /api/auth/invitacion', async (c, scope) => {
+    const { email, rol, empresa, requiere_password } = await offerBehind(scope, c.req.valid('json').token);
+    return { datos: { email, rol, empresa, requiere_password } };
+  }),
+
+  route('POST /api/auth/aceptar-invitacion', async (c, scope) => {
+    const { token, nombre, password = '' } = c.req.valid('json');
+    const offer = await offerBehind(scope, token);
+    if (offer.requiere_password) await checkNewPassword(scope.config.passwords, 'password', password, offer.email);
+    await acceptInvitation(
+      scope,
+      offer,
+      offer.requiere_password ? { nombre, hash: hashPassword(password) } : undefined,
+    );
+    return { mensaje: 'Invitación aceptada. Ya puedes iniciar sesión.' };
+  }),
+];

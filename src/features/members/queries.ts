@@ -1,0 +1,189 @@
+import { eq, type SQL, sql } from 'drizzle-orm';
+import { found } from '../../contract/errors.ts';
+import type { Page, PageQuery } from '../../contract/paging.ts';
+import type { Miembro } from '../../contract/routes/members.ts';
+import type { AuditAction, CompanyRole } from '../../contract/vocabulary.ts';
+import { accountEmail, refuseMissingAccount, refuseTakenEmail, updateAccountIf } from '../../domain/accounts.ts';
+import type { AuditEvent } from '../../domain/audit.ts';
+import { commit, type Refusal, refuse } from '../../domain/change.ts';
+import { refuseMissingCompany } from '../../domain/companies.ts';
+import { dropOrphanedInvitations } from '../../domain/invitations.ts';
+import { refuseUnlessStill } from '../../domain/liveness.ts';
+import { refuseLastAdmin, upsertMembership } from '../../domain/memberships.ts';
+import { readPage } from '../../platform/db/paging.ts';
+import { type AuditDetail, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
+import { matches } from '../../platform/db/search.ts';
+import { insertIf, iso, type Rows, type Statement, type Store, stamps } from '../../platform/db/sql.ts';
+import type { Caller } from '../../platform/http/scope.ts';
+
+interface MembershipKey {
+  empresa_id: string;
+  usuario_id: string;
+}
+
+interface MemberChanges {
+  nombre?: string;
+  rol?: CompanyRole;
+  estado?: boolean;
+}
+
+const { rol, estado, created_at, updated_at, usuario_id } = usuarioEmpresas;
+const memberColumns = {
+  id: usuarios.id,
+  email: usuarios.email,
+  nombre: usuarios.nombre,
+  rol,
+  estado,
+  created_at,
+  updated_at,
+};
+
+function isMembership(key: MembershipKey): SQL {
+  return sql`usuario_id = ${key.usuario_id} and empresa_id = ${key.empresa_id}`;
+}
+
+function selectMember({ db }: Store, key: MembershipKey): Rows<Miembro> {
+  return db
+    .select(memberColumns)
+    .from(usuarioEmpresas)
+    .innerJoin(usuarios, eq(usuarios.id, usuario_id))
+    .where(isMembership(key));
+}
+
+function memberEvent(accion: AuditAction, actor: Caller, key: MembershipKey, detalle?: AuditDetail): AuditEvent {
+  return { accion, actor, usuario: { id: key.usuario_id }, empresaId: key.empresa_id, detalle };
+}
+
+function refuseMissingMember(key: MembershipKey): Refusal {
+  return refuse('no_encontrado', sql`not exists (select 1 from usuario_empresas where ${isMembership(key)})`);
+}
+
+function refuseDemotingLastAdmin(key: MembershipKey, changes: MemberChanges): Refusal[] {
+  return changes.rol === 'user' || changes.estado === false ? [refuseLastAdmin(key.usuario_id, key.empresa_id)] : [];
+}
+
+/** After a change of standing: the member's invitations may be void, and one sent to them must not undo it. */
+function settleInvitations(store: Store, key: MembershipKey, when: SQL): Statement[] {
+  const address = accountEmail(key.usuario_id);
+  return [
+    dropOrphanedInvitations(store, sql`invitador_id = ${key.usuario_id} and ${when}`),
+    store.db.delete(invitaciones).where(sql`empresa_id = ${key.empresa_id} and email = ${address} and ${when}`),
+  ];
+}
+
+export function listMembers({ db }: Store, empresaId: string, query: PageQuery): Promise<Page<Miembro>> {
+  // Without a search, the count reads one index and no account.
+  const searched = sql` and exists (select 1 from usuarios u where u.id = usuario_id and ${matches(query.q, sql`u.email`, sql`u.nombre`)})`;
+  return readPage(db, query, usuarioEmpresas, {
+    filter: sql`empresa_id = ${empresaId}${query.q ? searched : undefined}`,
+    key: [created_at, usuario_id],
+    rows: ({ position, where, order, limit }) =>
+      db
+        .select({ item: memberColumns, position })
+        .from(usuarioEmpresas)
+        .innerJoin(usuarios, eq(usuarios.id, usuario_id))
+        .where(where)
+        .orderBy(order)
+        .limit(limit),
+  });
+}
+
+export async function createMember(
+  store: Store,
+  caller: Caller,
+  empresaId: string,
+  { email, nombre, rol }: { email: string; nombre: string; rol: CompanyRole },
+  password_hash: string,
+): Promise<Miembro> {
+  const key = { empresa_id: empresaId, usuario_id: crypto.randomUUID() };
+  const account = { id: key.usuario_id, email, nombre, password_hash, email_verificado: false, ...stamps(store) };
+  const [, , member] = await commit(
+    store,
+    { ...memberEvent('usuario_creado', caller, key, { rol }), usuario: account },
+    [...refuseUnlessStill(store, caller), refuseTakenEmail(email, account.id)],
+    (applied) => [
+      insertIf(store.db, usuarios, account, applied),
+      upsertMembership(store, { ...key, rol }, applied),
+      selectMember(store, key),
+      ...settleInvitations(store, key, applied),
+    ],
+  );
+  return found(member);
+}
+
+export async function updateMember(
+  store: Store,
+  caller: Caller,
+  key: MembershipKey,
+  changes: MemberChanges,
+): Promise<Miembro> {
+  const { nombre, ...standing } = changes;
+  const refusals = [
+    ...refuseUnlessStill(store, caller),
+    refuseMissingMember(key),
+    ...refuseDemotingLastAdmin(key, changes),
+  ];
+  if (nombre !== undefined && key.usuario_id !== caller.id) {
+    const renames = sql`exists (select 1 from usuarios where id = ${key.usuario_id} and nombre != ${nombre})`;
+    const isShared = sql`exists (select 1 from usuario_empresas where usuario_id = ${key.usuario_id} and empresa_id != ${key.empresa_id})`;
+    refusals.push(refuse('sin_permiso', sql`${renames} and ${isShared}`));
+  }
+  const now = iso(store.now);
+  const [, , member] = await commit(
+    store,
+    memberEvent('miembro_actualizado', caller, key, { ...changes }),
+    refusals,
+    (applied) => [
+      store.db
+        .update(usuarioEmpresas)
+        .set({ ...standing, updated_at: now })
+        .where(sql`${isMembership(key)} and ${applied}`),
+      updateAccountIf(
+        store,
+        key.usuario_id,
+        { nombre, updated_at: now },
+        sql`nombre != ${nombre ?? null} and ${applied}`,
+      ),
+      selectMember(store, key),
+      ...(standing.rol === undefined && standing.estado === undefined ? [] : settleInvitations(store, key, applied)),
+    ],
+  );
+  return found(member);
+}
+
+export async function assignMember(
+  store: Store,
+  caller: Caller,
+  key: MembershipKey,
+  standing: { rol: CompanyRole; estado?: boolean },
+): Promise<Miembro> {
+  const [, member] = await commit(
+    store,
+    memberEvent('miembro_asignado', caller, key, standing),
+    [
+      ...refuseUnlessStill(store, caller),
+      refuseMissingCompany(key.empresa_id),
+      refuseMissingAccount(key.usuario_id),
+      refuse('superadmin_sin_empresas', sql`(select superadmin from usuarios where id = ${key.usuario_id})`),
+      ...refuseDemotingLastAdmin(key, standing),
+    ],
+    (applied) => [
+      upsertMembership(store, { ...key, ...standing }, applied),
+      selectMember(store, key),
+      ...settleInvitations(store, key, applied),
+    ],
+  );
+  return found(member);
+}
+
+export async function removeMember(store: Store, caller: Caller, key: MembershipKey): Promise<void> {
+  await commit(
+    store,
+    memberEvent('miembro_eliminado', caller, key),
+    [...refuseUnlessStill(store, caller), refuseMissingMember(key), refuseLastAdmin(key.usuario_id, key.empresa_id)],
+    (applied) => [
+      store.db.delete(usuarioEmpresas).where(sql`${isMembership(key)} and ${applied}`),
+      ...settleInvitations(store, key, applied),
+    ],
+  );
+}

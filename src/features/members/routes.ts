@@ -1,0 +1,68 @@
+import { ApiError, found } from '../../contract/errors.ts';
+import { memberApi } from '../../contract/routes/members.ts';
+import { admit, companyOf } from '../../domain/access.ts';
+import { selectCompanyById } from '../../domain/companies.ts';
+import { selectCaller } from '../../domain/liveness.ts';
+import { checkNewPassword } from '../../domain/password-policy.ts';
+import { hashPassword } from '../../platform/crypto/password.ts';
+import { type Route, routesOf } from '../../platform/http/route.ts';
+import { assignMember, createMember, listMembers, removeMember, updateMember } from './queries.ts';
+
+const route = routesOf(memberApi);
+
+export const memberRoutes: Route[] = [
+  route('GET /api/usuarios', (c, scope) => listMembers(scope, companyOf(c.get('caller')), c.req.valid('query'))),
+
+  route('POST /api/usuarios', async (c, scope) => {
+    const { password, ...member } = c.req.valid('json');
+    const caller = c.get('caller');
+    await checkNewPassword(scope.config.passwords, 'password', password, member.email);
+    return {
+      mensaje: 'Usuario creado',
+      datos: await createMember(scope, caller, companyOf(caller), member, hashPassword(password)),
+    };
+  }),
+
+  route('PUT /api/usuarios/:id', async (c, scope) => {
+    const { id } = c.req.valid('param');
+    const { email, password, ...changes } = c.req.valid('json');
+    const caller = c.get('caller');
+    const takesOverAccount = email !== undefined || password !== undefined;
+    const onlyOwnName = id === caller.id && changes.rol === undefined && changes.estado === undefined;
+    if (takesOverAccount || (caller.rol !== 'admin' && !onlyOwnName)) throw new ApiError('sin_permiso');
+    return {
+      mensaje: 'Usuario actualizado',
+      datos: await updateMember(scope, caller, { empresa_id: companyOf(caller), usuario_id: id }, changes),
+    };
+  }),
+
+  route('DELETE /api/usuarios/:id', async (c, scope) => {
+    const caller = c.get('caller');
+    await removeMember(scope, caller, { empresa_id: companyOf(caller), usuario_id: c.req.valid('param').id });
+    return { mensaje: 'Usuario quitado de la empresa' };
+  }),
+
+  route('GET /api/adminapp/empresas/:id/usuarios', async (c, scope) => {
+    const claims = c.get('claims');
+    const [caller, company] = await scope.db.batch([
+      selectCaller(scope, claims),
+      selectCompanyById(scope, c.req.valid('param').id),
+    ]);
+    admit('superadmin', claims, caller);
+    return listMembers(scope, found(company).id, c.req.valid('query'));
+  }),
+
+  route('PUT /api/adminapp/empresas/:id/usuarios/:usuario_id', async (c, scope) => {
+    const { id, usuario_id } = c.req.valid('param');
+    return {
+      mensaje: 'Usuario asignado a la empresa',
+      datos: await assignMember(scope, c.get('caller'), { empresa_id: id, usuario_id }, c.req.valid('json')),
+    };
+  }),
+
+  route('DELETE /api/adminapp/empresas/:id/usuarios/:usuario_id', async (c, scope) => {
+    const { id, usuario_id } = c.req.valid('param');
+    await removeMember(scope, c.get('caller'), { empresa_id: id, usuario_id });
+    return { mensaje: 'Usuario quitado de la empresa' };
+  }),
+];

@@ -1,0 +1,68 @@
+import { eq, sql } from 'drizzle-orm';
+import type { Claims } from '../../contract/claims.ts';
+import { accountId, updateAccountIf } from '../../domain/accounts.ts';
+import { ownEvent } from '../../domain/audit.ts';
+import { commit, type Refusal } from '../../domain/change.ts';
+import { refuseIfChanged, replacePassword } from '../../domain/credentials.ts';
+import { type QueuedMail, queueAccountMail } from '../../domain/mail/queue.ts';
+import { blockedUntil, clearAttempts, countAttempt, refuseThrottled } from '../../domain/throttle.ts';
+import type { Credentials } from '../../platform/crypto/tokens.ts';
+import { usuarios } from '../../platform/db/schema.ts';
+import type { Store } from '../../platform/db/sql.ts';
+
+export async function readCredentials({ db }: Store, id: string): Promise<Credentials | undefined> {
+  const { email, password_hash, version } = usuarios;
+  const [account] = await db
+    .select({ id: usuarios.id, email, password_hash, version })
+    .from(usuarios)
+    .where(sql`id = ${id} and estado`);
+  return account;
+}
+
+/** Returns the queued notice. */
+export async function changePassword(
+  store: Store,
+  claims: Claims,
+  hash: string,
+  refusals: Refusal[],
+): Promise<QueuedMail[]> {
+  const [notice] = await commit(store, ownEvent('password_cambiada', { id: claims.id }), refusals, (applied) => [
+    queueAccountMail(store, 'password_cambiada', claims.id, applied),
+    ...replacePassword(store, claims.id, hash, applied, claims.sid),
+  ]);
+  return notice;
+}
+
+export async function resetPassword(store: Store, account: Credentials, hash: string): Promise<void> {
+  await commit(
+    store,
+    ownEvent('password_restablecida', account),
+    [refuseIfChanged('token_utilizado', account)],
+    (applied) => [
+      ...replacePassword(store, account.id, hash, applied),
+      updateAccountIf(store, account.id, { email_verificado: true }, applied),
+      clearAttempts(store, 'password', account.email, applied),
+    ],
+  );
+}
+
+/** The same statements for a known address and an unknown one. */
+export async function requestReset(
+  store: Store,
+  email: string,
+): Promise<{ queued: QueuedMail[]; deactivated: boolean }> {
+  const id = accountId(email);
+  const mayMail = sql`exists (select 1 from usuarios where email = ${email} and estado) and ${blockedUntil(store, 'reset_correo', email)} = 0`;
+  const [queued, [account]] = await commit(
+    store,
+    { accion: 'reset_solicitado', usuario: { id, email } },
+    [refuseThrottled(store, 'reset_solicitud', email)],
+    (applied) => [
+      queueAccountMail(store, 'reset', id, sql`${applied} and ${mayMail}`),
+      store.db.select({ estado: usuarios.estado }).from(usuarios).where(eq(usuarios.email, email)),
+      countAttempt(store, 'reset_correo', email, sql`${applied} and ${mayMail}`),
+      countAttempt(store, 'reset_solicitud', email, applied),
+    ],
+  );
+  return { queued, deactivated: account?.estado === false };
+}

@@ -1,0 +1,63 @@
+// The two ways to take over an address without its password: `reset-admin`, and the command line.
+
+import { type SQL, sql } from 'drizzle-orm';
+import { nameFromEmail } from '../../contract/fields.ts';
+import { accountId, updateAccountIf } from '../../domain/accounts.ts';
+import type { Person } from '../../domain/audit.ts';
+import { commit, type Refusal, refuse } from '../../domain/change.ts';
+import { NO_SECOND_FACTOR, replacePassword } from '../../domain/credentials.ts';
+import { companiesOf } from '../../domain/liveness.ts';
+import { upsertMembership } from '../../domain/memberships.ts';
+import { clearAttempts } from '../../domain/throttle.ts';
+import { empresas, usuarios } from '../../platform/db/schema.ts';
+import { insertIf, iso, type Statement, type Store, stamps } from '../../platform/db/sql.ts';
+
+const DEVELOPMENT_COMPANY = { id: 'de5a4404-0000-4000-8000-000000000000', nombre: 'Empresa de desarrollo' };
+
+/** Creates the account or clears whatever keeps it from logging in. */
+function restoreAccount(store: Store, email: string, hash: string, when: SQL): Statement[] {
+  const id = accountId(email);
+  const row = { id: crypto.randomUUID(), email, nombre: nameFromEmail(email), ...stamps(store) };
+  return [
+    insertIf(store.db, usuarios, row, when).onConflictDoNothing(),
+    ...replacePassword(store, id, hash, when),
+    updateAccountIf(store, id, { estado: true, email_verificado: true, ...NO_SECOND_FACTOR }, when),
+    clearAttempts(store, 'password', email, when),
+    clearAttempts(store, 'codigo', id, when),
+  ];
+}
+
+export async function restoreDevelopmentAdmin(
+  store: Store,
+  actor: Person,
+  email: string,
+  hash: string,
+  refusals: Refusal[],
+): Promise<void> {
+  const id = accountId(email);
+  await commit(store, { accion: 'admin_reseteado', actor, usuario: { id, email } }, refusals, (applied) => {
+    const needsCompany = sql`${applied} and not exists (select 1 ${companiesOf(id)})
+      and not (select superadmin from usuarios where email = ${email})`;
+    return [
+      ...restoreAccount(store, email, hash, applied),
+      insertIf(store.db, empresas, { ...DEVELOPMENT_COMPANY, ...stamps(store) }, needsCompany).onConflictDoUpdate({
+        target: empresas.id,
+        set: { estado: true, updated_at: iso(store.now) },
+      }),
+      upsertMembership(store, { usuario_id: id, empresa_id: DEVELOPMENT_COMPANY.id, rol: 'admin' }, needsCompany),
+    ];
+  });
+}
+
+export async function establishSuperadmin(store: Store, email: string, hash: string): Promise<void> {
+  const id = accountId(email);
+  await commit(
+    store,
+    { accion: 'superadmin_establecido', usuario: { id, email } },
+    [refuse('superadmin_sin_empresas', sql`exists (select 1 from usuario_empresas where usuario_id = ${id})`)],
+    (applied) => [
+      ...restoreAccount(store, email, hash, applied),
+      updateAccountIf(store, id, { superadmin: true }, applied),
+    ],
+  );
+}

@@ -1,0 +1,56 @@
+import { ApiError } from '../../contract/errors.ts';
+import { passwordApi } from '../../contract/routes/passwords.ts';
+import { confirmPassword } from '../../domain/attempts.ts';
+import { readOwnCredentials } from '../../domain/credentials.ts';
+import { refuseUnlessStill } from '../../domain/liveness.ts';
+import { sendAfterAnswer } from '../../domain/mail/send.ts';
+import { checkNewPassword } from '../../domain/password-policy.ts';
+import { hashPassword } from '../../platform/crypto/password.ts';
+import { readLink } from '../../platform/crypto/tokens.ts';
+import { type Route, routesOf } from '../../platform/http/route.ts';
+import { changePassword, readCredentials, requestReset, resetPassword } from './queries.ts';
+import { restoreDevelopmentAdmin } from './recovery-queries.ts';
+
+const route = routesOf(passwordApi);
+
+const DEVELOPMENT_ADMIN = { email: 'admin@empresa.com', password: 'admin123' };
+
+export const passwordRoutes: Route[] = [
+  route('POST /api/auth/cambiar-password', async (c, scope) => {
+    const { passwordActual, passwordNueva } = c.req.valid('json');
+    const claims = c.get('claims');
+    const account = await readOwnCredentials(scope, claims);
+    await checkNewPassword(scope.config.passwords, 'passwordNueva', passwordNueva, account.email);
+    const refusals = await confirmPassword(scope, claims, account, passwordActual);
+    sendAfterAnswer(scope, await changePassword(scope, claims, hashPassword(passwordNueva), refusals));
+    return { mensaje: 'Contraseña actualizada exitosamente' };
+  }),
+
+  route('POST /api/auth/solicitar-reset', async (c, scope) => {
+    const { queued, deactivated } = await requestReset(scope, c.req.valid('json').email);
+    if (deactivated) throw new ApiError('cuenta_desactivada');
+    sendAfterAnswer(scope, queued);
+    return {
+      mensaje: 'Si el email está registrado, recibirás un link para restablecer tu contraseña. Revise la carpeta SPAM',
+    };
+  }),
+
+  route('POST /api/auth/reset-password', async (c, scope) => {
+    const { token, nuevaPassword } = c.req.valid('json');
+    const link = await readLink(scope.config.keys, 'reset', token);
+    if (link === 'invalid') throw new ApiError('token_invalido');
+    if (link === 'expired') throw new ApiError('token_vencido');
+    const account = await readCredentials(scope, link.subject);
+    if (!account || !(await link.isBoundTo(account))) throw new ApiError('token_utilizado');
+    await checkNewPassword(scope.config.passwords, 'nuevaPassword', nuevaPassword, account.email);
+    await resetPassword(scope, account, hashPassword(nuevaPassword));
+    return { mensaje: 'Contraseña actualizada. Ya podés iniciar sesión.' };
+  }),
+
+  route('POST /api/auth/reset-admin', async (c, scope) => {
+    const { email, password } = DEVELOPMENT_ADMIN;
+    const caller = c.get('caller');
+    await restoreDevelopmentAdmin(scope, caller, email, hashPassword(password), refuseUnlessStill(scope, caller));
+    return { mensaje: `Admin reseteado: ${email} / ${password}` };
+  }),
+];

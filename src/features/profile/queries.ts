@@ -1,0 +1,60 @@
+import { eq, sql } from 'drizzle-orm';
+import type { Claims } from '../../contract/claims.ts';
+import type { Theme } from '../../contract/vocabulary.ts';
+import { ownEvent } from '../../domain/audit.ts';
+import { commit, refuse } from '../../domain/change.ts';
+import {
+  type CallerRow,
+  callerColumns,
+  companiesOf,
+  live,
+  liveOwner,
+  refuseUnlessLive,
+  roleIn,
+} from '../../domain/liveness.ts';
+import type { Company } from '../../domain/sign-in.ts';
+import { companiesColumn } from '../../domain/sign-in.ts';
+import { usuarios } from '../../platform/db/schema.ts';
+import { iso, type Store } from '../../platform/db/sql.ts';
+
+export async function readProfile(store: Store, claims: Claims): Promise<CallerRow & { empresas: Company[] }> {
+  return live(
+    await store.db
+      .select({ ...callerColumns(claims), empresas: companiesColumn })
+      .from(usuarios)
+      .where(liveOwner(store, claims)),
+  );
+}
+
+/** Returns the caller as they stand in the chosen company. */
+export async function selectCompany(store: Store, claims: Claims, empresa_id: string): Promise<CallerRow> {
+  const [rows] = await commit(
+    store,
+    ownEvent('empresa_seleccionada', { id: claims.id }, empresa_id),
+    [
+      refuseUnlessLive(store, claims),
+      refuse(
+        'empresa_no_asignada',
+        sql`not exists (select 1 ${companiesOf(claims.id)} and m.empresa_id = ${empresa_id})`,
+      ),
+      refuse('requiere_2fa', sql`(select ${roleIn(empresa_id)} from usuarios where id = ${claims.id}) is null`),
+    ],
+    () => [
+      store.db
+        .select(callerColumns({ ...claims, empresa_id }))
+        .from(usuarios)
+        .where(eq(usuarios.id, claims.id)),
+    ],
+  );
+  return live(rows);
+}
+
+export async function saveTheme(store: Store, claims: Claims, tema: Theme): Promise<void> {
+  live(
+    await store.db
+      .update(usuarios)
+      .set({ tema, updated_at: iso(store.now) })
+      .where(liveOwner(store, claims))
+      .returning({ id: usuarios.id }),
+  );
+}

@@ -1,0 +1,46 @@
+import { profileApi } from '../../contract/routes/profile.ts';
+import { listed } from '../../domain/sign-in.ts';
+import { signAccessToken } from '../../platform/crypto/tokens.ts';
+import { type Route, routesOf } from '../../platform/http/route.ts';
+import { readProfile, saveTheme, selectCompany } from './queries.ts';
+
+const route = routesOf(profileApi);
+
+export const profileRoutes: Route[] = [
+  route('GET /api/auth/me', async (c, scope) => {
+    const claims = c.get('claims');
+    const { empresas, totp_activo, ...profile } = await readProfile(scope, claims);
+    return {
+      datos: {
+        ...profile,
+        empresa_id: claims.empresa_id ?? null,
+        empresas: profile.rol === 'superadmin' ? undefined : listed(empresas),
+        tiene_2fa: totp_activo || undefined,
+      },
+    };
+  }),
+
+  route('GET /api/auth/verificar', async (c) => {
+    const { id, email, rol, empresa_id } = c.get('caller');
+    c.header('X-Usuario-Id', id);
+    c.header('X-Rol', rol);
+    if (empresa_id) c.header('X-Empresa-Id', empresa_id);
+    return { datos: { id, email, rol, empresa_id } };
+  }),
+
+  route('POST /api/auth/seleccionar-empresa', async (c, scope) => {
+    const { empresa_id } = c.req.valid('json');
+    const claims = c.get('claims');
+    const { id, email, nombre, rol, tema } = await selectCompany(scope, claims, empresa_id);
+    const token = await signAccessToken(scope.config.keys, { ...claims, email, rol, empresa_id }, scope.now);
+    return {
+      mensaje: 'Empresa seleccionada correctamente',
+      datos: { token, usuario: { id, email, nombre, rol, empresa_id, tema } },
+    };
+  }),
+
+  route('PUT /api/auth/tema', async (c, scope) => {
+    await saveTheme(scope, c.get('claims'), c.req.valid('json').tema);
+    return { mensaje: 'Tema actualizado' };
+  }),
+];

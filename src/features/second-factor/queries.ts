@@ -1,0 +1,155 @@
+import { getTableColumns, type SQL, sql } from 'drizzle-orm';
+import { updateAccountIf } from '../../domain/accounts.ts';
+import { ownEvent, recordEvent } from '../../domain/audit.ts';
+import { commit, type Refusal, refuse } from '../../domain/change.ts';
+import type { Account } from '../../domain/credentials.ts';
+import { NO_SECOND_FACTOR } from '../../domain/credentials.ts';
+import { endLogins } from '../../domain/logins.ts';
+import { type Queued, type QueuedMail, queueAccountMail } from '../../domain/mail/queue.ts';
+import type { LoginAccount } from '../../domain/sign-in.ts';
+import { companiesColumn, soleCompany } from '../../domain/sign-in.ts';
+import { blockedUntil, refuseThrottled } from '../../domain/throttle.ts';
+import { sesiones, usuarios } from '../../platform/db/schema.ts';
+import { iso, type Statement, type Store } from '../../platform/db/sql.ts';
+
+/** A code found correct for the account as it was read. */
+export type Proof = { account: Account } & ({ step: number } | { recoveryHash: string });
+
+const RECOVERY_CODES = sql`from json_each(usuarios.codigos_recuperacion)`;
+
+function openChallenge({ now }: Store, sid: string): SQL {
+  return sql`from sesiones where id = ${sid} and pendiente and expira_en > ${iso(now)}`;
+}
+
+export async function readChallenge(
+  store: Store,
+  sid: string,
+): Promise<(LoginAccount & { codeBlockedUntil: number }) | undefined> {
+  const [account] = await store.db
+    .select({
+      ...getTableColumns(usuarios),
+      empresas: companiesColumn,
+      codeBlockedUntil: blockedUntil(store, 'codigo', sql`usuarios.id`),
+    })
+    .from(usuarios)
+    .where(sql`id = (select usuario_id ${openChallenge(store, sid)}) and totp_activo`);
+  return account;
+}
+
+/** Refuses a code that was used since it was checked: with `useUp` in the same batch, a code works once. */
+function refuseIfSpent(store: Store, proof: Proof): Refusal[] {
+  const { id, totp_secreto, totp_activo } = proof.account;
+  const unused =
+    'step' in proof
+      ? sql`totp_paso < ${proof.step}`
+      : sql`exists (select 1 ${RECOVERY_CODES} where value = ${proof.recoveryHash})`;
+  const sameFactor = sql`totp_secreto = ${totp_secreto} and totp_activo = ${Number(totp_activo)}`;
+  return [
+    refuseThrottled(store, 'codigo', id),
+    refuse(
+      'codigo_invalido',
+      sql`not exists (select 1 from usuarios where id = ${id} and ${sameFactor} and ${unused})`,
+    ),
+  ];
+}
+
+/** The first statement returns the notice that a recovery code causes. */
+function useUp(store: Store, proof: Proof, when: SQL): [Queued, ...Statement[]] {
+  const { id } = proof.account;
+  const notice = queueAccountMail(store, '2fa_recuperacion', id, 'step' in proof ? sql`0` : when);
+  if ('step' in proof) return [notice, updateAccountIf(store, id, { totp_paso: proof.step }, when)];
+  const codigos_recuperacion = sql`(select json_group_array(value) ${RECOVERY_CODES} where value != ${proof.recoveryHash})`;
+  return [
+    notice,
+    updateAccountIf(store, id, { codigos_recuperacion }, when),
+    recordEvent(store, ownEvent('2fa_recuperacion_usada', { id }), when),
+  ];
+}
+
+export async function savePendingSecret(
+  store: Store,
+  account: Account,
+  totp_secreto: string,
+  refusals: Refusal[],
+): Promise<void> {
+  const enrolled = refuse('2fa_ya_activo', sql`(select totp_activo from usuarios where id = ${account.id})`);
+  await commit(store, ownEvent('2fa_configurado', account), [...refusals, enrolled], (applied) => [
+    updateAccountIf(store, account.id, { ...NO_SECOND_FACTOR, totp_secreto }, applied),
+  ]);
+}
+
+export async function activate(
+  store: Store,
+  proof: Proof,
+  refusals: Refusal[],
+  hashes: string[],
+  keepSid?: string,
+): Promise<QueuedMail[]> {
+  const { id } = proof.account;
+  const [notice] = await commit(
+    store,
+    ownEvent('2fa_activado', { id }),
+    [...refusals, ...refuseIfSpent(store, proof)],
+    (applied) => [
+      queueAccountMail(store, '2fa_activado', id, applied),
+      ...useUp(store, proof, applied),
+      updateAccountIf(store, id, { totp_activo: true, codigos_recuperacion: hashes }, applied),
+      ...endLogins(store, id, applied, keepSid),
+    ],
+  );
+  return notice;
+}
+
+/** Turns an open challenge into a login. */
+export async function answerChallenge(
+  store: Store,
+  proof: Proof,
+  account: LoginAccount,
+  sid: string,
+  exp: number,
+): Promise<QueuedMail[]> {
+  const closed = refuse('desafio_invalido', sql`not exists (select 1 ${openChallenge(store, sid)})`);
+  const event = ownEvent('login', account, soleCompany(account)?.empresa_id);
+  const [notice] = await commit(store, event, [closed, ...refuseIfSpent(store, proof)], (applied) => [
+    ...useUp(store, proof, applied),
+    store.db
+      .update(sesiones)
+      .set({ pendiente: false, expira_en: iso(exp * 1000) })
+      .where(sql`id = ${sid} and ${applied}`),
+  ]);
+  return notice;
+}
+
+export async function renewRecoveryCodes(
+  store: Store,
+  proof: Proof,
+  refusals: Refusal[],
+  hashes: string[],
+): Promise<QueuedMail[]> {
+  const { id } = proof.account;
+  const [notice] = await commit(
+    store,
+    ownEvent('2fa_codigos_renovados', { id }),
+    [...refusals, ...refuseIfSpent(store, proof)],
+    (applied) => [
+      ...useUp(store, proof, applied),
+      updateAccountIf(store, id, { codigos_recuperacion: hashes }, applied),
+    ],
+  );
+  return notice;
+}
+
+export async function turnOff(store: Store, proof: Proof, refusals: Refusal[]): Promise<QueuedMail[]> {
+  const { id } = proof.account;
+  const [notice, recoveryNotice] = await commit(
+    store,
+    ownEvent('2fa_desactivado', { id }),
+    [...refusals, ...refuseIfSpent(store, proof)],
+    (applied) => [
+      queueAccountMail(store, '2fa_desactivado', id, applied),
+      ...useUp(store, proof, applied),
+      updateAccountIf(store, id, NO_SECOND_FACTOR, applied),
+    ],
+  );
+  return [...notice, ...recoveryNotice];
+}

@@ -1,0 +1,55 @@
+import { sql } from 'drizzle-orm';
+import type { Claims } from '../../contract/claims.ts';
+import type { Page, PageQuery } from '../../contract/paging.ts';
+import type { Sesion } from '../../contract/routes/sessions.ts';
+import { ownEvent } from '../../domain/audit.ts';
+import { commit, refuse } from '../../domain/change.ts';
+import { refuseUnlessLive } from '../../domain/liveness.ts';
+import { deleteLogins, endInheritedTokens, endLogins } from '../../domain/logins.ts';
+import { readPage } from '../../platform/db/paging.ts';
+import { sesiones } from '../../platform/db/schema.ts';
+import { matches } from '../../platform/db/search.ts';
+import { iso, type Store } from '../../platform/db/sql.ts';
+
+export async function logOut(store: Store, claims: Claims): Promise<void> {
+  await commit(
+    store,
+    ownEvent('logout', { id: claims.id }, claims.empresa_id),
+    [refuseUnlessLive(store, claims)],
+    (applied) => [
+      deleteLogins(store, claims.id, sql`id = ${claims.sid ?? null} and ${applied}`),
+      endInheritedTokens(store, claims.id, applied),
+    ],
+  );
+}
+
+export async function endOneLogin(store: Store, claims: Claims, sid: string): Promise<void> {
+  const missing = refuse(
+    'no_encontrado',
+    sql`not exists (select 1 from sesiones where id = ${sid} and usuario_id = ${claims.id})`,
+  );
+  await commit(
+    store,
+    ownEvent('sesion_cerrada', { id: claims.id }),
+    [refuseUnlessLive(store, claims), missing],
+    (applied) => [deleteLogins(store, claims.id, sql`id = ${sid} and ${applied}`)],
+  );
+}
+
+export async function endOtherLogins(store: Store, claims: Claims): Promise<void> {
+  await commit(store, ownEvent('sesiones_cerradas', { id: claims.id }), [refuseUnlessLive(store, claims)], (applied) =>
+    claims.sid ? endLogins(store, claims.id, applied, claims.sid) : [deleteLogins(store, claims.id, applied)],
+  );
+}
+
+export function listLogins({ db, now }: Store, claims: Claims, query: PageQuery): Promise<Page<Sesion>> {
+  const { id, created_at, expira_en, ip, user_agent } = sesiones;
+  const item = { id, created_at, expira_en, ip, user_agent, actual: sql`id is ${claims.sid ?? null}`.mapWith(Boolean) };
+  return readPage(db, query, sesiones, {
+    filter: sql`usuario_id = ${claims.id} and not pendiente and expira_en > ${iso(now)} and ${matches(query.q, ip, user_agent)}`,
+    key: [created_at, id],
+    newestFirst: true,
+    rows: ({ position, where, order, limit }) =>
+      db.select({ item, position }).from(sesiones).where(where).orderBy(order).limit(limit),
+  });
+}

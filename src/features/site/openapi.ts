@@ -1,0 +1,112 @@
+import * as z from 'zod/mini';
+import { ERRORS, type ErrorCode } from '../../contract/errors.ts';
+import type { Content, JsonSchema, OpenApi, Operation } from '../../contract/openapi.ts';
+import type { Access, Spec } from '../../contract/spec.ts';
+import { VERSION } from '../../generated/version.ts';
+import type { Route } from '../../platform/http/route.ts';
+import type { Document } from './documents.ts';
+
+const AUDIENCE: Record<Access, { tag: string; description: string }> = {
+  public: { tag: 'Public', description: 'Needs no token.' },
+  token: { tag: 'Own account', description: 'Needs any live token.' },
+  member: { tag: 'Company', description: 'Needs a token scoped to a company.' },
+  admin: { tag: 'Company', description: "Needs the token of the company's admin." },
+  superadmin: { tag: 'Platform', description: "Needs a superadmin's token." },
+};
+
+/** Answers too are described as input, which leaves objects open: a release may add a field. */
+function jsonSchema(schema: z.ZodMiniType): JsonSchema {
+  const { $schema: _dialect, ...rest } = z.toJSONSchema(schema, { io: 'input' });
+  return rest;
+}
+
+function json(schema: z.ZodMiniType): Content {
+  return { 'application/json': { schema: jsonSchema(schema) } };
+}
+
+function errorCodes(spec: Spec): ErrorCode[] {
+  const codes = new Set<ErrorCode>(spec.errors);
+  const add = (condition: unknown, ...more: ErrorCode[]): void => {
+    if (condition) for (const code of more) codes.add(code);
+  };
+  add(spec.params ?? spec.query ?? spec.body, 'datos_invalidos');
+  add(spec.body, 'json_invalido', 'cuerpo_demasiado_grande', 'tipo_no_admitido');
+  add(spec.params, 'no_encontrado');
+  add(spec.access === 'public', 'demasiados_intentos');
+  add(spec.access !== 'public', 'token_no_proporcionado', 'no_autorizado');
+  add(spec.access !== 'public' && spec.access !== 'token', 'sin_permiso');
+  return [...codes, 'error_interno', 'servicio_no_disponible', 'configuracion_invalida'];
+}
+
+function errorResponses(spec: Spec): Operation['responses'] {
+  const errores = z.optional(z.array(z.object({ campo: z.string(), mensaje: z.string() })));
+  const byStatus = Map.groupBy(errorCodes(spec), (code) => ERRORS[code][0]);
+  return Object.fromEntries(
+    [...byStatus].map(([status, codes]) => {
+      const envelope = z.object({ estado: z.literal('error'), mensaje: z.string(), codigo: z.enum(codes) });
+      const description = codes.map((code) => `${code}: ${ERRORS[code][1]}`).join('\n');
+      return [status, { description, content: json(status === 400 ? z.extend(envelope, { errores }) : envelope) }];
+    }),
+  );
+}
+
+function parameters(location: 'path' | 'query', schema?: z.ZodMiniObject): NonNullable<Operation['parameters']> {
+  const properties = Object.entries((schema && jsonSchema(schema).properties) ?? {});
+  return properties.map(([name, property]) => ({
+    name,
+    in: location,
+    required: location === 'path',
+    schema: property,
+  }));
+}
+
+function heading(method: string, path: string, summary: string, access: Access): Omit<Operation, 'responses'> {
+  const { tag, description } = AUDIENCE[access];
+  const operationId = `${method.toLowerCase()}${path.replace(/\W+/g, '_')}`;
+  return { operationId, summary, description, tags: [tag], security: access === 'public' ? [] : [{ bearer: [] }] };
+}
+
+function operation({ method, path, spec }: Route): Operation {
+  const success = {
+    description: 'Success',
+    content: json(z.object({ estado: z.literal('exito'), ...spec.answer.shape })),
+  };
+  return {
+    ...heading(method, path, spec.summary, spec.access),
+    parameters: [...parameters('path', spec.params), ...parameters('query', spec.query)],
+    requestBody: spec.body && { required: true, content: json(spec.body) },
+    responses: { [spec.created ? 201 : 200]: success, ...errorResponses(spec) },
+  };
+}
+
+function documentOperation({ path, summary, type }: Document): Operation {
+  const content: Content = { [type]: { schema: { type: type === 'application/json' ? 'object' : 'string' } } };
+  return {
+    ...heading('GET', path, summary, 'public'),
+    tags: ['Documents'],
+    responses: { 200: { description: 'Success', content } },
+  };
+}
+
+let cached: string | undefined;
+
+function describe(routes: Route[], documents: Document[]): object {
+  const paths: OpenApi['paths'] = {};
+  for (const route of routes) {
+    const path = route.path.replace(/:(\w+)/g, '{$1}');
+    paths[path] = { ...paths[path], [route.method.toLowerCase()]: operation(route) };
+  }
+  for (const document of documents) paths[document.path] = { get: documentOperation(document) };
+  return {
+    openapi: '3.1.0',
+    info: { title: 'Llavero', version: VERSION, license: { name: 'MIT', identifier: 'MIT' } },
+    servers: [{ url: '/' }],
+    components: { securitySchemes: { bearer: { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' } } },
+    paths,
+  };
+}
+
+export function openApiJson(routes: Route[], documents: Document[]): string {
+  cached ??= JSON.stringify(describe(routes, documents));
+  return cached;
+}

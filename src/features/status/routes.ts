@@ -1,0 +1,17 @@
+import { statusApi } from '../../contract/routes/status.ts';
+import { VERSION } from '../../generated/version.ts';
+import { type Route, routesOf } from '../../platform/http/route.ts';
+import { listUnsentMail, pingDatabase } from './queries.ts';
+
+const route = routesOf(statusApi);
+
+export const statusRoutes: Route[] = [
+  route('GET /api/version', async () => ({ datos: { nombre: 'Llavero', version: VERSION } })),
+
+  route('GET /health', async (_c, scope) => {
+    await pingDatabase(scope);
+    return { mensaje: 'Servicio disponible' };
+  }),
+
+  route('GET /api/adminapp/correos', (c, scope) => listUnsentMail(scope, c.req.valid('query'))),
+];
