@@ -103,7 +103,8 @@ export function createClient(options: ClientOptions): Client {
       );
     });
     const answer: (T & { estado: 'exito'; datos?: { token?: string } }) | ErrorBody | null = await response
-      .json()
+      .text()
+      .then(JSON.parse)
       .catch(() => null);
     if (answer?.estado === 'exito') {
       if (answer.datos?.token) setToken(answer.datos.token);

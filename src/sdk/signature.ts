@@ -1,6 +1,6 @@
 // Checks the signature of access tokens, for the Worker and for the guard.
 
-import { createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey, jwtVerify } from 'jose';
+import { type CryptoKey, createLocalJWKSet, errors, type JSONWebKeySet, type JWTVerifyGetKey, jwtVerify } from 'jose';
 import type { Claims } from '../contract/claims.ts';
 import { accessClaims } from '../contract/claims.ts';
 

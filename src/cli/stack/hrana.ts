@@ -152,7 +152,10 @@ export function hranaHandler(engine: Engine): FetchHandler {
     if (request.method === 'GET' && ['/', '/health', '/v2'].includes(pathname))
       return new Response('libSQL over Hrana 2\n');
     if (request.method !== 'POST' || pathname !== '/v2/pipeline') return new Response('Not found\n', { status: 404 });
-    const body: { requests?: StreamRequest[] } | null = await request.json().catch(() => null);
+    const body: { requests?: StreamRequest[] } | null = await request
+      .text()
+      .then(JSON.parse)
+      .catch(() => null);
     return Array.isArray(body?.requests)
       ? pipeline(engine, body.requests)
       : refusal('The body is not a Hrana pipeline.');

@@ -1,4 +1,4 @@
-import { importJWK, type JWK } from 'jose';
+import { type CryptoKey, importJWK, type JWK } from 'jose';
 import * as z from 'zod/mini';
 import { type AccessVerifier, hmacVerifier, importHmacKey, publicKeyVerifier } from '../../sdk/signature.ts';
 import { SettingError } from '../settings.ts';
@@ -28,7 +28,7 @@ async function loadEs256(json: string): Promise<Pick<Keyring, 'signer' | 'verify
   try {
     const jwks = privateJwks.parse(JSON.parse(json));
     const [key] = await Promise.all(jwks.map((jwk) => importJWK(jwk, 'ES256')));
-    if (!(key instanceof CryptoKey) || new Set(jwks.map(({ kid }) => kid)).size < jwks.length) throw new Error();
+    if (!key || key instanceof Uint8Array || new Set(jwks.map(({ kid }) => kid)).size < jwks.length) throw new Error();
     const publicKeys = jwks.map(({ kty, crv, kid, x, y }) => ({ kty, crv, kid, x, y, alg: 'ES256', use: 'sig' }));
     return {
       signer: { key, alg: 'ES256', kid: jwks[0]?.kid },

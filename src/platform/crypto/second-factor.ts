@@ -47,7 +47,7 @@ export async function newRecoveryCodes(usuarioId: string): Promise<{ codes: stri
 }
 
 /** The user's id is authenticated data: a secret copied to another row does not decrypt. */
-function gcm(iv: Uint8Array<ArrayBuffer>, usuarioId: string): AesGcmParams {
+function gcm(iv: Uint8Array<ArrayBuffer>, usuarioId: string): Parameters<typeof crypto.subtle.encrypt>[0] {
   return { name: 'AES-GCM', iv, additionalData: new TextEncoder().encode(usuarioId) };
 }
 

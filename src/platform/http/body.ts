@@ -6,7 +6,7 @@ const MAX_BODY_BYTES = 16 * 1024;
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;[^,]*)?$/i;
 
 // Fatal, because a lenient decoder turns different passwords into the same replacement characters.
-const utf8 = new TextDecoder('utf-8', { fatal: true });
+const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: false });
 
 const limit = bodyLimit({
   maxSize: MAX_BODY_BYTES,
