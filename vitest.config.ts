@@ -2,8 +2,15 @@ import { cloudflareTest } from '@cloudflare/vitest-plugin';
 import { defineConfig } from 'vitest/config';
 
 const timeouts = { testTimeout: 60_000, hookTimeout: 60_000 };
-const inNode = (name: string, extra = {}) => ({
-  test: { name, include: [`test/${name}/*.test.ts`], ...timeouts, ...extra },
+
+// What only a process can show: the commands, the local stack, restarts and kills. All else runs inside workerd.
+const IN_NODE = {
+  node: ['test/cli/*.test.ts', 'test/releases/commands.test.ts', 'test/layout.test.ts'],
+  browser: ['test/web/*.test.ts'],
+  package: ['test/package/*.test.ts'],
+};
+const inNode = (name: keyof typeof IN_NODE, extra = {}) => ({
+  test: { name, include: IN_NODE[name], ...timeouts, ...extra },
 });
 
 export default defineConfig({
@@ -20,14 +27,14 @@ export default defineConfig({
         ],
         test: {
           name: 'worker',
-          include: ['test/worker/*.test.ts', 'test/releases/{api,database}.test.ts'],
+          include: ['test/**/*.test.ts'],
+          exclude: Object.values(IN_NODE).flat(),
           globalSetup: 'test/support/backends.ts',
           isolate: false,
           ...timeouts,
         },
       },
-      // What only a process can show: the commands, the local stack, restarts and kills.
-      inNode('node', { include: ['test/node/*.test.ts', 'test/releases/commands.test.ts'] }),
+      inNode('node'),
       inNode('browser'),
       // One file at a time: `npm pack` rebuilds dist/.
       inNode('package', { testTimeout: 600_000, fileParallelism: false }),

@@ -8,7 +8,7 @@ const MISMATCH = 'The password does not match the supplied hash';
 /**
  * The library passes `password.length`, in UTF-16 units, as the length of the UTF-8 bytes, so it would ignore
  * the end of any password with an accent. Padding makes `length` equal the byte count; the padding is never read.
- * The known-answer test in test/worker/passwords.test.ts fails if a new version makes this wrong.
+ * The known-answer test in test/features/passwords.test.ts fails if a new version makes this wrong.
  */
 function withByteLength(password: string): string {
   return password.padEnd(new TextEncoder().encode(password).length, '\0');

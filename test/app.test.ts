@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { createApp } from '../../src/app.ts';
-import { ADMIN, ALPHA, ANA, BETA_ADMIN } from '../support/demo.ts';
-import { attempt, CALLERS, ROUTES } from '../support/routes.ts';
-import { createWorld } from '../support/world.ts';
+import { createApp } from '../src/app.ts';
+import { ADMIN, ALPHA, ANA, BETA_ADMIN } from './support/demo.ts';
+import { attempt, CALLERS, ROUTES } from './support/routes.ts';
+import { createWorld } from './support/world.ts';
 
 const mounted = [
   ...new Set(

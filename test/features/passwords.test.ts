@@ -276,3 +276,34 @@ describe('a stricter policy', () => {
     expect((await change(w, admin, 'caballo batería grapa')).status).toBe(200);
   });
 });
+describe('reset-admin', () => {
+  test.each([undefined, 'production', 'Development', 'staging'])(
+    'is refused before any other check when NODE_ENV is %s',
+    async (NODE_ENV) => {
+      const w = await createWorld({ NODE_ENV });
+      for (const token of [undefined, await w.token(ROOT)]) {
+        expectError(
+          await w.call('POST /api/auth/reset-admin', { token }),
+          403,
+          'no_permitido_en_produccion',
+          'No permitido en producción',
+        );
+      }
+    },
+  );
+
+  test.each([
+    [
+      'changed and deactivated',
+      "update usuarios set password_hash = null, estado = 0 where email = 'admin@empresa.com'",
+    ],
+    ['missing', "update usuarios set email = 'otro@empresa.com' where email = 'admin@empresa.com'"],
+    ['without an active company', 'update empresas set estado = 0'],
+  ])('makes the admin log in when it is %s', async (_state, damage) => {
+    const w = await createWorld({ NODE_ENV: 'development' });
+    await w.sql(damage);
+    const { body } = await w.call('POST /api/auth/reset-admin', { token: await w.token(ROOT) });
+    expect(body).toEqual({ estado: 'exito', mensaje: 'Admin reseteado: admin@empresa.com / admin123' });
+    expect((await w.login(ADMIN)).datos.usuario).toMatchObject({ rol: 'admin', empresa_id: expect.any(String) });
+  });
+});

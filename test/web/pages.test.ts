@@ -200,6 +200,7 @@ test('a superadmin makes a company and its admin, who invites someone, who accep
   await root.submit({ 'Razón social': company }, 'Crear');
   await root.isAt(company);
   await root.press('Añadir usuario');
+  await root.page.getByLabel(ADMIN.email).first().waitFor();
   await root.page.getByLabel('Buscar usuario').fill('espana');
   await root.page.getByLabel(ADMIN.email).first().waitFor({ state: 'detached' });
   await root.page.getByLabel(gema.email).check();

@@ -1,0 +1,94 @@
+import { describe, expect, test } from 'vitest';
+import { ADMIN, ALPHA, ANA, NOBODY, ROOT } from '../support/demo.ts';
+import { createWorld, expectError } from '../support/world.ts';
+
+describe("the platform's administration", () => {
+  test('a company and its admin, who sets a password by link', async () => {
+    const w = await createWorld();
+    const root = await w.token(ROOT);
+    const company = await w.ok('POST /api/adminapp/empresas', root, { nombre: 'Gamma SL' });
+    const user = await w.ok('POST /api/adminapp/usuarios', root, { email: 'gema@x.com', nombre: 'Gema' });
+    expect(user).toMatchObject({ email_verificado: true, estado: true });
+    await w.ok(`PUT /api/adminapp/empresas/${company.id}/usuarios/${user.id}`, root, { rol: 'admin' });
+    await w.ok('POST /api/auth/reset-password', undefined, {
+      token: await w.mailedToken(user.email),
+      nuevaPassword: 'clave-propia',
+    });
+    expect((await w.login({ ...user, password: 'clave-propia' })).datos.usuario).toMatchObject({
+      rol: 'admin',
+      empresa_id: company.id,
+    });
+    expect((await w.ok(`GET /api/adminapp/usuarios/${user.id}`, root)).empresas).toMatchObject([
+      { empresa_id: company.id, nombre: 'Gamma SL', rol: 'admin' },
+    ]);
+    expect(await w.ok(`GET /api/adminapp/empresas/${company.id}/usuarios`, root)).toMatchObject([
+      { id: user.id, rol: 'admin' },
+    ]);
+  });
+
+  test('missing objects, taken addresses and superadmins are refused', async () => {
+    const w = await createWorld();
+    const [token, ana] = [await w.token(ROOT), await w.idOf(ANA)];
+    const call = (route, body = { rol: 'user', email: ADMIN.email, nombre: 'X' }) =>
+      w.call(route, { token, body: route.startsWith('GET') ? undefined : body });
+    for (const route of [
+      'GET empresas/_',
+      'PUT empresas/_',
+      'DELETE empresas/_',
+      'GET empresas/_/usuarios',
+      `PUT empresas/_/usuarios/${ana}`,
+      `PUT empresas/${ALPHA}/usuarios/_`,
+      'GET usuarios/_',
+      'PUT usuarios/_',
+      'DELETE usuarios/_',
+      'DELETE usuarios/_/sesiones',
+      'DELETE usuarios/_/2fa',
+    ]) {
+      expectError(await call(route.replace(' ', ' /api/adminapp/').replace('_', NOBODY)), 404, 'no_encontrado');
+    }
+    for (const route of ['POST /api/adminapp/usuarios', `PUT /api/adminapp/usuarios/${ana}`])
+      expectError(await call(route), 409, 'email_en_uso');
+    expectError(
+      await call(`PUT /api/adminapp/empresas/${ALPHA}/usuarios/${await w.idOf(ROOT)}`),
+      409,
+      'superadmin_sin_empresas',
+    );
+  });
+
+  test('a new address or password ends logins; a new name does not', async () => {
+    const w = await createWorld();
+    const [root, route] = [await w.token(ROOT), `/api/adminapp/usuarios/${await w.idOf(ANA)}`];
+    let account = ANA;
+    for (const [changes, status] of [
+      [{ nombre: 'Ana', email: ANA.email, estado: true }, 200],
+      [{ email: 'ana@x.com' }, 401],
+      [{ password: 'otra-clave' }, 401],
+    ]) {
+      const token = await w.token(account);
+      await w.ok(`PUT ${route}`, root, changes);
+      expect(await w.status(token)).toBe(status);
+      account = { ...account, ...changes };
+    }
+    const token = await w.token(account);
+    await w.ok(`DELETE ${route}/sesiones`, root);
+    expect(await w.status(token)).toBe(401);
+  });
+
+  test.each(['on', 'off'])(
+    "deleting leaves no children with foreign keys %s, and keeps a company's accounts",
+    async (mode) => {
+      const w = await createWorld();
+      await w.sql(`pragma foreign_keys = ${mode}`);
+      const [root, admin] = [await w.token(ROOT), await w.token(ADMIN)];
+      await w.invite(admin, 'nueva@x.com');
+      await w.token(ANA);
+      await w.ok(`DELETE /api/adminapp/empresas/${ALPHA}`, root);
+      await w.ok(`DELETE /api/adminapp/usuarios/${await w.idOf(ANA)}`, root);
+      expect(await w.sql('pragma foreign_key_check')).toEqual([]);
+      expectError(await w.login(ADMIN), 400, 'sin_empresas');
+      expect(await w.ok('GET /api/adminapp/auditoria?accion=usuario_eliminado', root)).toMatchObject([
+        { actor_email: ROOT.email, usuario_email: ANA.email },
+      ]);
+    },
+  );
+});

@@ -1,0 +1,39 @@
+import { expect, test } from 'vitest';
+import { ADMIN, ALPHA, ANA, BETA, ROOT } from '../support/demo.ts';
+import { createWorld } from '../support/world.ts';
+
+test("the audit log says who did what to whom, and a company's admin sees only that company's", async () => {
+  const w = await createWorld();
+  const [admin, root, id] = [await w.token(ADMIN), await w.token(ROOT), await w.idOf(ANA)];
+  await w.login({ ...ADMIN, password: 'wrong' }, { ip: '192.0.2.66' });
+  await w.login({ ...ANA, email: 'nadie@x.com' });
+  await w.select(await w.token(ANA, BETA), ALPHA);
+  await w.ok('POST /api/auth/reset-password', undefined, {
+    token: await w.resetToken(ANA),
+    nuevaPassword: 'otra-clave',
+  });
+  await w.ok(`PUT /api/usuarios/${id}`, admin, { rol: 'admin' });
+
+  const { body } = await w.call(`GET /api/auditoria?empresa_id=${BETA}`, { token: admin });
+  expect(body).not.toHaveProperty('total');
+  expect(body.datos).toMatchObject([
+    {
+      accion: 'miembro_actualizado',
+      actor_email: ADMIN.email,
+      usuario_id: id,
+      usuario_email: ANA.email,
+      empresa_id: ALPHA,
+      ip: '192.0.2.1',
+      detalle: { rol: 'admin' },
+    },
+    { accion: 'empresa_seleccionada', actor_id: id, empresa_id: ALPHA },
+    { accion: 'login_fallido', actor_id: null, usuario_email: ADMIN.email, ip: '192.0.2.66' },
+    { accion: 'login', actor_email: ADMIN.email },
+  ]);
+  expect(await w.ok(`GET /api/auditoria?usuario_id=${id}&accion=empresa_seleccionada`, admin)).toHaveLength(1);
+  const everything = await w.call('GET /api/adminapp/auditoria?limite=6', { token: root });
+  const rest = await w.ok(`GET /api/adminapp/auditoria?cursor=${everything.body.siguiente}`, root);
+  expect([...everything.datos, ...rest].map(({ accion }) => accion).join(' ')).toBe(
+    'miembro_actualizado password_restablecida reset_solicitado empresa_seleccionada empresa_seleccionada login login_fallido login_fallido login login',
+  );
+});

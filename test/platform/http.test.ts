@@ -1,0 +1,79 @@
+import { describe, expect, test } from 'vitest';
+import { ADMIN, ANA } from '../support/demo.ts';
+import { createWorld, expectError } from '../support/world.ts';
+
+describe('conventions', () => {
+  test('version and health are public; any other /api path is 401, and 404 only with a token', async () => {
+    const w = await createWorld();
+    expect(await w.ok('GET /api/version')).toEqual({
+      nombre: 'Llavero',
+      version: expect.stringMatching(/^\d+\.\d+\.\d+/),
+    });
+    expect((await w.call('GET /health')).status).toBe(200);
+    const token = await w.token(ADMIN);
+    for (const route of ['GET /api/facturas', 'GET /api/auth/login', 'DELETE /api/version']) {
+      const anonymous = await w.call(route);
+      expectError(anonymous, 401, 'token_no_proporcionado');
+      expect(anonymous.headers.get('WWW-Authenticate')).toBe('Bearer');
+      expectError(await w.call(route, { token }), 404, 'no_encontrado');
+    }
+    expectError(await w.call('GET /nada'), 404, 'no_encontrado');
+  });
+
+  test('answers and errors carry no-store, a request id and secure headers', async () => {
+    const w = await createWorld();
+    for (const { headers } of [await w.login(ANA), await w.call('GET /api/auth/me')]) {
+      expect(Object.fromEntries(headers)).toMatchObject({
+        'cache-control': 'no-store',
+        'x-content-type-options': 'nosniff',
+        'x-frame-options': 'DENY',
+      });
+      expect(w.logs.join()).toContain(headers.get('X-Request-Id'));
+    }
+  });
+
+  test('CORS: preflights need no token, errors carry the headers, strangers get none', async () => {
+    const w = await createWorld({ CORS_ORIGINS: 'https://uno.test, https://dos.test/' });
+    const from = (Origin, route) => w.call(route, { headers: { Origin, 'Access-Control-Request-Method': 'PUT' } });
+    const preflight = await from('https://dos.test', 'OPTIONS /api/auth/tema');
+    expect(preflight.status).toBe(204);
+    expect(preflight.headers.get('Access-Control-Allow-Headers')).toContain('Authorization');
+    for (const answer of [
+      preflight,
+      await from('https://dos.test', 'GET /api/auth/me'),
+      await from('https://dos.test', 'GET /nada'),
+    ]) {
+      expect(answer.headers.get('Access-Control-Allow-Origin')).toBe('https://dos.test');
+    }
+    expect((await from('https://tres.test', 'GET /api/version')).headers.has('Access-Control-Allow-Origin')).toBe(
+      false,
+    );
+  });
+
+  test.each([
+    ['JWT_SECRET', undefined],
+    ['JWT_SECRET', 'a-test-short'],
+    ['JWT_SECRET_PREVIOUS', 'a-test-short'],
+    ['JWT_EXPIRE', 'soon'],
+    ['JWT_EXPIRE', '0'],
+    ['JWT_PRIVATE_KEYS', '[]'],
+    ['JWT_PRIVATE_KEYS', 'a-test-not-json'],
+    ['ENCRYPTION_KEY', 'a-test-short'],
+    ['APP_URL', 'javascript:alert(1)'],
+    ['TURSO_DATABASE_URL', 'file:local.db'],
+    ['RESEND_API_KEY', undefined],
+    ['MAIL_FROM', 'nobody'],
+    ['CORS_ORIGINS', 'app.test'],
+    ['PASSWORD_MIN_LENGTH', '5'],
+    ['PASSWORD_BLOCKLIST', 'yes'],
+    ['AUDIT_RETENTION_DAYS', '0'],
+  ])('%s=%s fails closed, and the log names it', async (name, value) => {
+    const w = await createWorld({ [name]: value });
+    expectError(await w.login(ADMIN), 503, 'configuracion_invalida');
+    expect((await w.call('GET /health')).status).toBe(503);
+    expect(JSON.parse(w.logs[0])).toMatchObject({
+      event: 'bad_setting',
+      cause: expect.stringMatching(new RegExp(`^${name} `)),
+    });
+  });
+});
