@@ -2,8 +2,8 @@ import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteUpdateSetSource } from 'drizzle-orm/sqlite-core';
 import { usuarios } from '../platform/db/schema.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
-import type { Refusal } from './change.ts';
-import { refuse } from './change.ts';
+import type { Refusal } from './refusal.ts';
+import { refuse } from './refusal.ts';
 
 export function accountId(email: string): SQL {
   return sql`(select id from usuarios where email = ${email})`;

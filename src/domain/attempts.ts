@@ -6,10 +6,11 @@ import { ApiError, type ErrorCode } from '../contract/errors.ts';
 import { verifyPassword } from '../platform/crypto/password.ts';
 import type { Store } from '../platform/db/sql.ts';
 import { type AuditEvent, ownEvent } from './audit.ts';
-import { commit, type Refusal } from './change.ts';
+import { commit } from './change.ts';
 import type { OwnCredentials } from './credentials.ts';
 import { refuseIfChanged } from './credentials.ts';
 import { refuseUnlessLive } from './liveness.ts';
+import type { Refusal } from './refusal.ts';
 import { countAttempt, refuseThrottled, type ThrottleKind, tooManyAttempts } from './throttle.ts';
 
 export function stopIfThrottled(blockedUntilMs: number): void {

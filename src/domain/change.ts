@@ -1,19 +1,8 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { BatchResponse } from 'drizzle-orm/batch';
-import { ApiError, type ErrorCode } from '../contract/errors.ts';
 import { ONE_ROW, type Statement, type Store } from '../platform/db/sql.ts';
 import { type AuditEvent, recordEvent } from './audit.ts';
-
-/** A reason not to make a change, decided by the database at the moment of writing. */
-export interface Refusal {
-  /** Non-zero refuses, and so does NULL. */
-  when: SQL;
-  error: (value: number) => ApiError;
-}
-
-export function refuse(code: ErrorCode, when: SQL): Refusal {
-  return { when, error: () => new ApiError(code) };
-}
+import type { Refusal } from './refusal.ts';
 
 /**
  * Makes one change in one round trip, or throws the first refusal that holds.

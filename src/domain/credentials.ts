@@ -7,10 +7,10 @@ import { usuarios } from '../platform/db/schema.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
 import { iso } from '../platform/db/sql.ts';
 import { updateAccountIf } from './accounts.ts';
-import type { Refusal } from './change.ts';
-import { refuse } from './change.ts';
 import { live, liveOwner } from './liveness.ts';
 import { endLogins } from './logins.ts';
+import type { Refusal } from './refusal.ts';
+import { refuse } from './refusal.ts';
 import { blockedUntil } from './throttle.ts';
 
 export type Account = typeof usuarios.$inferSelect;

@@ -6,7 +6,8 @@ import type { Role } from '../contract/vocabulary.ts';
 import { usuarios } from '../platform/db/schema.ts';
 import { iso, type Rows, type Store } from '../platform/db/sql.ts';
 import type { Caller } from '../platform/http/scope.ts';
-import { type Refusal, refuse } from './change.ts';
+import type { Refusal } from './refusal.ts';
+import { refuse } from './refusal.ts';
 
 export type CallerRow = Omit<Caller, 'empresa_id' | 'claims'>;
 

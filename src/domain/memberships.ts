@@ -3,7 +3,8 @@ import type { CompanyRole } from '../contract/vocabulary.ts';
 import { usuarioEmpresas } from '../platform/db/schema.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
 import { insertIf, iso, stamps } from '../platform/db/sql.ts';
-import { type Refusal, refuse } from './change.ts';
+import type { Refusal } from './refusal.ts';
+import { refuse } from './refusal.ts';
 
 /** `FROM … WHERE …` over the memberships, aliased `alias`, that count as an active admin. */
 export function activeAdmins(alias: string): SQL {

@@ -3,7 +3,7 @@ import { ApiError } from '../contract/errors.ts';
 import { intentos } from '../platform/db/schema.ts';
 import { insertIf, type Statement, type Store } from '../platform/db/sql.ts';
 import { networkOf } from '../platform/http/network.ts';
-import type { Refusal } from './change.ts';
+import type { Refusal } from './refusal.ts';
 
 const MINUTE_MS = 60_000;
 

@@ -9,13 +9,14 @@ import {
   updateAccountIf,
 } from '../../domain/accounts.ts';
 import type { AuditEvent } from '../../domain/audit.ts';
-import { commit, type Refusal } from '../../domain/change.ts';
+import { commit } from '../../domain/change.ts';
 import { NO_SECOND_FACTOR, replacePassword } from '../../domain/credentials.ts';
 import { dropOrphanedInvitations } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
 import { endLogins } from '../../domain/logins.ts';
 import { type QueuedMail, queueAccountMail } from '../../domain/mail/queue.ts';
 import { refuseLastAdmin } from '../../domain/memberships.ts';
+import type { Refusal } from '../../domain/refusal.ts';
 import { clearAttempts } from '../../domain/throttle.ts';
 import { readPage } from '../../platform/db/paging.ts';
 import { correos, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';

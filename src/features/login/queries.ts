@@ -1,7 +1,8 @@
 import { eq, getTableColumns, sql } from 'drizzle-orm';
 import { ownEvent } from '../../domain/audit.ts';
-import { commit, refuse } from '../../domain/change.ts';
+import { commit } from '../../domain/change.ts';
 import { refuseIfChanged, upgradeHash } from '../../domain/credentials.ts';
+import { refuse } from '../../domain/refusal.ts';
 import type { LoginAccount } from '../../domain/sign-in.ts';
 import { companiesColumn, soleCompany } from '../../domain/sign-in.ts';
 import { blockedUntil, refuseThrottled } from '../../domain/throttle.ts';

@@ -2,7 +2,7 @@ import { eq, sql } from 'drizzle-orm';
 import type { Claims } from '../../contract/claims.ts';
 import type { Theme } from '../../contract/vocabulary.ts';
 import { ownEvent } from '../../domain/audit.ts';
-import { commit, refuse } from '../../domain/change.ts';
+import { commit } from '../../domain/change.ts';
 import {
   type CallerRow,
   callerColumns,
@@ -12,6 +12,7 @@ import {
   refuseUnlessLive,
   roleIn,
 } from '../../domain/liveness.ts';
+import { refuse } from '../../domain/refusal.ts';
 import type { Company } from '../../domain/sign-in.ts';
 import { companiesColumn } from '../../domain/sign-in.ts';
 import { usuarios } from '../../platform/db/schema.ts';

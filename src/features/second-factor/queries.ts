@@ -1,11 +1,13 @@
 import { getTableColumns, type SQL, sql } from 'drizzle-orm';
 import { updateAccountIf } from '../../domain/accounts.ts';
 import { ownEvent, recordEvent } from '../../domain/audit.ts';
-import { commit, type Refusal, refuse } from '../../domain/change.ts';
+import { commit } from '../../domain/change.ts';
 import type { Account } from '../../domain/credentials.ts';
 import { NO_SECOND_FACTOR } from '../../domain/credentials.ts';
 import { endLogins } from '../../domain/logins.ts';
 import { type Queued, type QueuedMail, queueAccountMail } from '../../domain/mail/queue.ts';
+import type { Refusal } from '../../domain/refusal.ts';
+import { refuse } from '../../domain/refusal.ts';
 import type { LoginAccount } from '../../domain/sign-in.ts';
 import { companiesColumn, soleCompany } from '../../domain/sign-in.ts';
 import { blockedUntil, refuseThrottled } from '../../domain/throttle.ts';

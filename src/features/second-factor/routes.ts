@@ -2,11 +2,11 @@ import type { Claims } from '../../contract/claims.ts';
 import { ApiError } from '../../contract/errors.ts';
 import { secondFactorApi } from '../../contract/routes/second-factor.ts';
 import { confirmPassword, stopIfThrottled, wrongGuess } from '../../domain/attempts.ts';
-import type { Refusal } from '../../domain/change.ts';
 import type { Account } from '../../domain/credentials.ts';
 import { readOwnCredentials } from '../../domain/credentials.ts';
 import { refuseUnlessLive } from '../../domain/liveness.ts';
 import { sendAfterAnswer } from '../../domain/mail/send.ts';
+import type { Refusal } from '../../domain/refusal.ts';
 import { loginAnswer, obstacle } from '../../domain/sign-in.ts';
 import {
   hashRecoveryCode,

@@ -2,12 +2,10 @@ import type { Hono } from 'hono';
 import { ApiError } from '../../contract/errors.ts';
 import type { Route } from '../../platform/http/route.ts';
 import type { AppEnv, Scope } from '../../platform/http/scope.ts';
+import type { DescribedDocument } from './openapi.ts';
 
 /** Something served by GET, to anyone, outside the envelope. */
-export interface Document {
-  path: string;
-  summary: string;
-  type: string;
+interface Document extends DescribedDocument {
   /** Turned off by `PAGES=false`. */
   isPage?: true;
   content: (scope: Scope, routes: Route[]) => Promise<string>;

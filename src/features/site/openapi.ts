@@ -4,7 +4,12 @@ import type { Content, JsonSchema, OpenApi, Operation } from '../../contract/ope
 import type { Access, Spec } from '../../contract/spec.ts';
 import { VERSION } from '../../generated/version.ts';
 import type { Route } from '../../platform/http/route.ts';
-import type { Document } from './documents.ts';
+
+export interface DescribedDocument {
+  path: string;
+  summary: string;
+  type: string;
+}
 
 const AUDIENCE: Record<Access, { tag: string; description: string }> = {
   public: { tag: 'Public', description: 'Needs no token.' },
@@ -79,7 +84,7 @@ function operation({ method, path, spec }: Route): Operation {
   };
 }
 
-function documentOperation({ path, summary, type }: Document): Operation {
+function documentOperation({ path, summary, type }: DescribedDocument): Operation {
   const content: Content = { [type]: { schema: { type: type === 'application/json' ? 'object' : 'string' } } };
   return {
     ...heading('GET', path, summary, 'public'),
@@ -90,7 +95,7 @@ function documentOperation({ path, summary, type }: Document): Operation {
 
 let cached: string | undefined;
 
-function describe(routes: Route[], documents: Document[]): object {
+function describe(routes: Route[], documents: DescribedDocument[]): object {
   const paths: OpenApi['paths'] = {};
   for (const route of routes) {
     const path = route.path.replace(/:(\w+)/g, '{$1}');
@@ -106,7 +111,7 @@ function describe(routes: Route[], documents: Document[]): object {
   };
 }
 
-export function openApiJson(routes: Route[], documents: Document[]): string {
+export function openApiJson(routes: Route[], documents: DescribedDocument[]): string {
   cached ??= JSON.stringify(describe(routes, documents));
   return cached;
 }
