@@ -161,6 +161,17 @@ test('an old invitation does not bring back someone who was removed since', asyn
   expectError(await accept(w, token), 400, 'invitacion_invalida');
 });
 
+test('a deactivated account cannot accept an invitation, which waits until it is active again', async () => {
+  const w = await createWorld();
+  const [root, account] = [await w.token(ROOT), `PUT /api/adminapp/usuarios/${await w.idOf(BETA_ADMIN)}`];
+  const token = await w.invite(await w.token(ADMIN), BETA_ADMIN.email);
+  await w.ok(account, root, { estado: false });
+  expectError(await accept(w, token), 403, 'cuenta_desactivada');
+  await w.ok(account, root, { estado: true });
+  expect((await w.login(BETA_ADMIN)).datos.usuario.empresa_id).toBe(BETA);
+  expect((await accept(w, token)).status).toBe(201);
+});
+
 test('a company sends at most 200 a day', async () => {
   const w = await createWorld();
   const token = await w.token(ADMIN);
