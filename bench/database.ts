@@ -21,17 +21,17 @@ function seedLlavero(engine: Engine, users: number): void {
     insert into empresas (id, nombre, created_at, updated_at) ${upTo(users / 10 + 2)} select ${id('i')}, 'Empresa ' || i, ${NOW}, ${NOW} from n;
     insert into usuarios (id, email, nombre, password_hash, created_at, updated_at) ${upTo(users + 1)}
       select ${id('i')}, 'usuario' || i || '@example.com', 'Usuario ' || i, '${createHasher()(PASSWORD)}', ${NOW}, ${NOW} from n;
-    insert into usuario_empresas ${upTo(users * 2)}
+    insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) ${upTo(users * 2)}
       select ${id('i / 2')}, ${id(`2 + (i / 2 + i % 2) % ${users / 10}`)}, 'user', 1, ${NOW}, ${NOW} from n;`);
 }
 
 /** The last user administers a company of 500, and one that holds everyone. */
 function seedLargeCompanies(engine: Engine, users: number): void {
   engine.runScript(`
-    insert into usuario_empresas ${upTo(PAGE_COMPANY_MEMBERS - 1)}
+    insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) ${upTo(PAGE_COMPANY_MEMBERS - 1)}
       select ${id(`i * ${users / PAGE_COMPANY_MEMBERS}`)}, ${id('0')}, 'user', 1, ${NOW}, ${NOW} from n;
-    insert into usuario_empresas ${upTo(users)} select ${id('i')}, ${id('1')}, 'user', 1, ${NOW}, ${NOW} from n;
-    insert into usuario_empresas ${upTo(2)} select ${id(String(users))}, ${id('i')}, 'admin', 1, ${NOW}, ${NOW} from n;`);
+    insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) ${upTo(users)} select ${id('i')}, ${id('1')}, 'user', 1, ${NOW}, ${NOW} from n;
+    insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) ${upTo(2)} select ${id(String(users))}, ${id('i')}, 'admin', 1, ${NOW}, ${NOW} from n;`);
 }
 
 async function seedPeer(engine: Engine): Promise<void> {

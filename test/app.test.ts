@@ -79,11 +79,12 @@ test('with 100,000 users and 10,000 companies, no login, token or company query 
     `insert into usuarios (id, email, nombre, created_at, updated_at) ${count(100_000)} select ${id('i')}, i || '@x.com', 'U' || i, '2026', '2026' from n`,
   );
   await w.sql(
-    `insert into usuario_empresas ${count(100_000)} select ${id('i')}, ${id('i % 10000')}, 'user', 1, '2026', '2026' from n`,
+    `insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) ${count(100_000)} select ${id('i')}, ${id('i % 10000')}, 'user', 1, '2026', '2026' from n`,
   );
-  await w.sql(`insert into usuario_empresas ${count(998)} select ?, ${id('i')}, 'user', 1, '2026', '2026' from n`, [
-    await w.idOf(ANA),
-  ]);
+  await w.sql(
+    `insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) ${count(998)} select ?, ${id('i')}, 'user', 1, '2026', '2026' from n`,
+    [await w.idOf(ANA)],
+  );
 
   const firm = await attempt(w, 'POST /api/auth/login', {});
   expect([firm.datos.empresas.length, firm.trips]).toEqual([1000, 2]);

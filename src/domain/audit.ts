@@ -40,6 +40,7 @@ export function recordEvent(store: Store, event: AuditEvent, when: SQL, id: stri
     usuario_email: emailOf(event.usuario),
     empresa_id: event.empresaId,
     ip: store.ip,
+    request_id: store.requestId,
     detalle: event.detalle,
     created_at: iso(store.now),
   };

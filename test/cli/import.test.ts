@@ -150,7 +150,7 @@ describe('faults', () => {
     ],
     [`email,empresa_id\na@x.com,${uuid(1)}\n`, 'gives it no name'],
     ['{"usuarios":[]}', 'not a Llavero export'],
-    ['{"formato":"llavero","version":2}', 'Upgrade first'],
+    ['{"formato":"llavero","version":99}', 'Upgrade first'],
     [`{"formato":"llavero","version":1,"usuarios":[{"password_hash":"${HASH}"`, 'not whole, valid JSON'],
     ['{"formato":"llavero","version":1,"usuarios":[{}]}', 'usuarios[0]: email is missing or not valid'],
   ])('unusable file %$ is refused, with its cause', async (content, cause) => {

@@ -37,3 +37,9 @@ test("the audit log says who did what to whom, and a company's admin sees only t
     'miembro_actualizado password_restablecida reset_solicitado empresa_seleccionada empresa_seleccionada login login_fallido login_fallido login login',
   );
 });
+
+test('an event names the request that caused it', async () => {
+  const w = await createWorld();
+  const { headers, datos } = await w.login(ADMIN);
+  expect(await w.ok('GET /api/auditoria', datos.token)).toMatchObject([{ request_id: headers.get('X-Request-Id') }]);
+});

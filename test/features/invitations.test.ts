@@ -95,7 +95,7 @@ test('nothing that the admin sees holds the link, or tells whether the address h
       await w.ok('GET /api/auditoria?limite=1', token),
     ];
     return JSON.stringify([created.status, created.body, lists], (key, value) =>
-      key === 'id' ? '' : value,
+      key === 'id' || key === 'request_id' ? '' : value,
     ).replaceAll(email, '');
   };
   const unknown = await seenFor('nadie@x.com');

@@ -31,7 +31,10 @@ async function alphaMember(w) {
     "insert into usuarios (id, email, nombre, password_hash, created_at, updated_at) select ?, ?, 'Miembro', password_hash, created_at, updated_at from usuarios where email = ?",
     [member.id, member.email, ADMIN.email],
   );
-  await w.sql("insert into usuario_empresas values (?, ?, 'user', 1, '2026', '2026')", [member.id, ALPHA]);
+  await w.sql(
+    "insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) values (?, ?, 'user', 1, '2026', '2026')",
+    [member.id, ALPHA],
+  );
   return member;
 }
 

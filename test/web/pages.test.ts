@@ -147,7 +147,7 @@ test('the picker finds one of 1,000 companies', async () => {
     "insert into empresas (id, nombre, created_at, updated_at) with recursive n(i) as (select 1 union all select i + 1 from n where i < 998) select printf('%08x-0000-4000-8000-000000000000', i), 'Gestoría ' || i, '2026', '2026' from n",
   );
   await sql(
-    "insert into usuario_empresas select u.id, e.id, 'user', 1, '2026', '2026' from usuarios u, empresas e where u.email = ? and e.nombre like 'Gestor%'",
+    "insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) select u.id, e.id, 'user', 1, '2026', '2026' from usuarios u, empresas e where u.email = ? and e.nombre like 'Gestor%'",
     [ANA.email],
   );
   const ana = await visit();

@@ -1,5 +1,5 @@
-// Version 1 of the export file. It is spelled out here, apart from the database's schema, because every later
-// release must go on reading it.
+// The export file. It is spelled out here, apart from the database's schema, because every later release must go on
+// reading it. What version 1 lacks is optional.
 import { JSONParser } from '@streamparser/json';
 import * as z from 'zod/mini';
 import { email, isStorable, rol, tema, uuid } from '../../contract/fields.ts';
@@ -7,7 +7,7 @@ import { readHashFormat } from '../../platform/crypto/hash-format.ts';
 import { CommandError } from '../environment.ts';
 import { type Dataset, emptyDataset, type Findings, type Located } from './dataset.ts';
 
-export const FORMAT = { formato: 'llavero', version: 1 } as const;
+export const FORMAT = { formato: 'llavero', version: 2 } as const;
 export const MAX_EXPORT_BYTES: number = 500 * 2 ** 20;
 
 const id = uuid('id');
@@ -18,11 +18,14 @@ const count = z.int().check(z.gte(0));
 const time = z.iso.datetime({ precision: 3 });
 const times = { created_at: time, updated_at: time };
 
+const hash = z.string().check(z.refine((value) => readHashFormat(value).kind !== 'unusable'));
+
 const usuario = z.strictObject({
   id,
   email,
   nombre: text,
-  password_hash: z.nullable(z.string().check(z.refine((hash) => readHashFormat(hash).kind !== 'unusable'))),
+  password_hash: z.nullable(hash),
+  hashes_vetados: z.nullish(z.array(hash).check(z.maxLength(2))),
   version: count,
   superadmin: flag,
   estado: flag,
@@ -49,7 +52,14 @@ const empresa = z.strictObject({
   ...times,
 });
 
-const membresia = z.strictObject({ usuario_id: id, empresa_id: id, rol, estado: flag, ...times });
+const membresia = z.strictObject({
+  usuario_id: id,
+  empresa_id: id,
+  rol,
+  estado: flag,
+  ultimo_acceso: z.nullish(time),
+  ...times,
+});
 
 const invitacion = z.strictObject({
   id,
@@ -72,6 +82,8 @@ const evento = z.strictObject({
   ip: optionalText,
   detalle: z.nullable(z.record(z.string(), z.union([z.string(), z.number(), flag, z.null()]))),
   created_at: time,
+  request_id: z.nullish(text),
+  copia_de: z.nullish(id),
 });
 
 const SLICE_BYTES = 65_536;
@@ -124,9 +136,9 @@ export function readExport(file: Buffer, findings: Findings): Dataset {
   if (header.get('formato') !== FORMAT.formato || typeof version !== 'number') {
     throw new CommandError('This JSON file is not a Llavero export: it lacks "formato" and "version".');
   }
-  if (version !== FORMAT.version)
+  if (!Number.isInteger(version) || version < 1 || version > FORMAT.version)
     throw new CommandError(
-      `This export is version ${version}; this release reads version ${FORMAT.version}. Upgrade first.`,
+      `This export is version ${version}; this release reads versions 1 to ${FORMAT.version}. Upgrade first.`,
     );
   for (const section of unknownSections) findings.faults.push(`${section}: is not a section of an export`);
   return dataset;

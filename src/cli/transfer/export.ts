@@ -30,7 +30,12 @@ async function* exportText(db: Db): AsyncGenerator<string> {
   const accountIds = new Set<string>();
   const companyIds = new Set<string>();
   yield JSON.stringify(FORMAT).slice(0, -1);
-  yield* section('usuarios', readAll(db, usuarios, ['id']), (row) => accountIds.add(row.id) && row);
+  yield* section(
+    'usuarios',
+    readAll(db, usuarios, ['id']),
+    ({ email_canonico: _derived, email_pendiente: _address, email_pendiente_sid: _login, ...account }) =>
+      accountIds.add(account.id) && account,
+  );
   yield* section('empresas', readAll(db, empresas, ['id']), (row) => companyIds.add(row.id) && row);
   yield* section(
     'usuario_empresas',

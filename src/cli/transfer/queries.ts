@@ -25,8 +25,10 @@ export function insertMissing(db: Db, table: SQLiteTable, rows: object[], when: 
     ),
   );
   const cells = sql.raw(columns.map(([name], index) => `value ->> ${index} as "${name}"`).join(', '));
+  // Named, since a migration adds its columns at the end of the table.
+  const names = sql.raw(columns.map(([name]) => `"${name}"`).join(', '));
   return db.all(
-    sql`insert into ${table} select * from (select ${cells} from json_each(${json})) as incoming where ${when} on conflict do nothing`,
+    sql`insert into ${table} (${names}) select * from (select ${cells} from json_each(${json})) as incoming where ${when} on conflict do nothing`,
   );
 }
 

@@ -14,6 +14,7 @@ const evento = z.object({
   ip: nullableString,
   detalle: z.nullable(z.record(string, z.unknown())),
   created_at: string,
+  request_id: nullableString,
 });
 
 const filters = z.extend(pageQuery, { accion: z.optional(text('accion')), usuario_id: z.optional(uuid('usuario_id')) });

@@ -12,7 +12,7 @@ export function listEvents(
   query: AuditFilters,
   empresaId?: string,
 ): Promise<Omit<Page<Evento>, 'total'>> {
-  const { seq, ...item } = getTableColumns(auditoria);
+  const { seq, copia_de: _original, ...item } = getTableColumns(auditoria);
   const conditions = [matches(query.q, item.accion, item.actor_email, item.usuario_email, item.ip)];
   if (empresaId) conditions.push(sql`empresa_id = ${empresaId}`);
   if (query.accion) conditions.push(sql`accion = ${query.accion}`);

@@ -12,14 +12,21 @@ export const usuarios = sqliteTable(
   {
     id: text().primaryKey(),
     email: text().notNull().unique(),
+    /** Set only where `email` is an older spelling of the address. */
+    email_canonico: text(),
+    /** The address that the user has asked to move to, and the login that asked. */
+    email_pendiente: text(),
+    email_pendiente_sid: text(),
     nombre: text().notNull(),
     /** Null until the user sets one by reset link. */
     password_hash: text(),
+    /** While unproven: the first and the latest password that the account lost. Someone else may know them. */
+    hashes_vetados: text({ mode: 'json' }).$type<string[]>(),
     /** Rises when the password or email changes or the account is deactivated; a hash upgrade leaves it alone. */
     version: integer().notNull().default(0),
     superadmin: integer(BOOLEAN).notNull().default(false),
     estado: integer(BOOLEAN).notNull().default(true),
-    /** False while the password is one that a company's admin chose. */
+    /** False while someone other than the mailbox's owner may hold a way in. */
     email_verificado: integer(BOOLEAN).notNull().default(true),
     tema: text({ enum: THEMES }).notNull().default('light'),
     /** Whether tokens without `sid`, signed by the system being replaced, still work. */
@@ -34,7 +41,10 @@ export const usuarios = sqliteTable(
     created_at: text().notNull(),
     updated_at: text().notNull(),
   },
-  (t) => [index('usuarios_superadmin').on(t.id).where(sql`superadmin`)],
+  (t) => [
+    index('usuarios_superadmin').on(t.id).where(sql`superadmin`),
+    index('usuarios_email_canonico').on(t.email_canonico, t.created_at).where(sql`email_canonico is not null`),
+  ],
 );
 
 export const empresas = sqliteTable(
@@ -68,6 +78,8 @@ export const usuarioEmpresas = sqliteTable(
     estado: integer(BOOLEAN).notNull().default(true),
     created_at: text().notNull(),
     updated_at: text().notNull(),
+    /** When the member last entered this company. */
+    ultimo_acceso: text(),
   },
   (t) => [
     primaryKey({ columns: [t.usuario_id, t.empresa_id] }),
@@ -90,8 +102,14 @@ export const sesiones = sqliteTable(
     user_agent: text(),
     created_at: text().notNull(),
     expira_en: text().notNull(),
+    /** Kept only under SESSION_IDLE. */
+    ultimo_uso: text(),
   },
-  (t) => [index('sesiones_usuario').on(t.usuario_id, t.created_at), index('sesiones_expira').on(t.expira_en)],
+  (t) => [
+    index('sesiones_usuario').on(t.usuario_id, t.created_at),
+    index('sesiones_expira').on(t.expira_en),
+    index('sesiones_uso').on(t.ultimo_uso).where(sql`ultimo_uso is not null`),
+  ],
 );
 
 /** Open invitations. Accepting, replacing or revoking one deletes its row. */
@@ -112,6 +130,7 @@ export const invitaciones = sqliteTable(
   },
   (t) => [
     uniqueIndex('invitaciones_empresa_email').on(t.empresa_id, t.email),
+    index('invitaciones_email').on(t.email, t.created_at),
     index('invitaciones_invitador').on(t.invitador_id),
     index('invitaciones_expira').on(t.expira_en),
   ],
@@ -135,9 +154,14 @@ export const auditoria = sqliteTable(
     ip: text(),
     detalle: text({ mode: 'json' }).$type<AuditDetail>(),
     created_at: text().notNull(),
+    request_id: text(),
+    /** Set on a company's copy of an event about one of its members' accounts. */
+    copia_de: text(),
   },
   (t) => [
     index('auditoria_fecha').on(t.created_at),
+    index('auditoria_usuario').on(t.usuario_id, t.created_at).where(sql`usuario_id is not null`),
+    index('auditoria_actor').on(t.actor_id, t.created_at).where(sql`actor_id is not null`),
     index('auditoria_empresa').on(t.empresa_id, t.created_at).where(sql`empresa_id is not null`),
   ],
 );
@@ -151,10 +175,13 @@ export const intentos = sqliteTable(
     sujeto: text(),
     red: text(),
     momento: integer().notNull(),
+    /** Set on a tally: one row that stands for many actions, and whose `momento` is when it lapses. */
+    veces: integer(),
   },
   (t) => [
     index('intentos_sujeto').on(t.tipo, t.sujeto, t.momento),
     index('intentos_red').on(t.tipo, t.red, t.momento),
+    uniqueIndex('intentos_recuento').on(t.tipo, t.sujeto, t.red).where(sql`veces is not null`),
     index('intentos_momento').on(t.momento),
   ],
 );
@@ -179,5 +206,5 @@ export const correos = sqliteTable(
     causa: text(),
     created_at: text().notNull(),
   },
-  (t) => [index('correos_cola').on(t.estado, t.proximo_intento)],
+  (t) => [index('correos_cola').on(t.estado, t.proximo_intento), index('correos_usuario').on(t.usuario_id)],
 );

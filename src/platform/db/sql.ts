@@ -15,6 +15,8 @@ export interface Store {
   /** Epoch milliseconds, read once. */
   now: number;
   ip: string | null;
+  /** Absent for the command line. */
+  requestId?: string;
 }
 
 /** The FROM of a query that must answer one row whatever it finds. */
