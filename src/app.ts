@@ -3,6 +3,7 @@ import { TrieRouter } from 'hono/router/trie-router';
 import { ApiError } from './contract/errors.ts';
 import type { Identity } from './contract/vocabulary.ts';
 import { accessCheck, authorize, signedClaims } from './domain/access.ts';
+import { sendQueuedMail } from './domain/mail/send.ts';
 import { accountRoutes } from './features/accounts/routes.ts';
 import { auditRoutes } from './features/audit/routes.ts';
 import { companyRoutes } from './features/companies/routes.ts';
@@ -49,7 +50,7 @@ const liveTokenOnly: MiddlewareHandler<AppEnv> = async (c, next) => {
 /** The whole service. Any route added to it under `/api` is reached only with a live token. */
 export function createApp<B extends Bindings = Bindings>(): Hono<LlaveroEnv<B>> {
   const own = new Hono<AppEnv>();
-  own.use(stampAndLog, openScope, allowOrigins);
+  own.use(stampAndLog, openScope, allowOrigins, sendQueuedMail);
   for (const route of ROUTES) route.mount(own, accessCheck(route.spec));
   mountDocuments(own, ROUTES);
   own.use('/api/*', liveTokenOnly);

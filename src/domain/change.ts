@@ -4,6 +4,13 @@ import { ONE_ROW, type Statement, type Store } from '../platform/db/sql.ts';
 import { type AuditEvent, recordEvent } from './audit.ts';
 import type { Refusal } from './refusal.ts';
 
+/** A statement that queues mail returns the row's id as `queuedMail`. */
+function queuedMailIn(results: readonly unknown[]): string[] {
+  return results
+    .flat()
+    .flatMap((row) => (row instanceof Object && 'queuedMail' in row ? [String(row.queuedMail)] : []));
+}
+
 /**
  * Makes one change in one round trip, or throws the first refusal that holds.
  *
@@ -28,7 +35,10 @@ export async function commit<const T extends readonly Statement[]>(
       .where(sql`not ${applied}`),
     ...effects(applied),
   ]);
-  if (!refused) return results;
+  if (!refused) {
+    store.queuedMail?.push(...queuedMailIn(results));
+    return results;
+  }
   const first = refused.values.findIndex(Boolean);
   throw refusals[first]?.error(refused.values[first] ?? 0) ?? new Error('A change was refused for no reason');
 }

@@ -1,5 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm';
 import { ApiError } from '../contract/errors.ts';
+import type { MailKind } from '../contract/vocabulary.ts';
 import { intentos } from '../platform/db/schema.ts';
 import { insertIf, type Statement, type Store } from '../platform/db/sql.ts';
 import { networkOf } from '../platform/http/network.ts';
@@ -8,7 +9,8 @@ import type { Refusal } from './refusal.ts';
 const MINUTE_MS = 60_000;
 
 interface Limit {
-  per: 'subject' | 'network' | 'both';
+  /** The source is the client's network, unless whoever counts names another. */
+  per: 'subject' | 'source' | 'both';
   max: number;
   minutes: number;
 }
@@ -18,25 +20,38 @@ const LIMITS = {
   password: [
     { per: 'both', max: 10, minutes: 15 },
     { per: 'subject', max: 100, minutes: 60 },
-    { per: 'network', max: 100, minutes: 15 },
+    { per: 'source', max: 100, minutes: 15 },
   ],
   codigo: [{ per: 'subject', max: 5, minutes: 15 }],
-  reset_solicitud: [{ per: 'network', max: 30, minutes: 60 }],
+  reset_solicitud: [{ per: 'source', max: 30, minutes: 60 }],
   reset_correo: [{ per: 'subject', max: 3, minutes: 60 }],
   invitacion: [{ per: 'subject', max: 200, minutes: 24 * 60 }],
 } satisfies Record<string, Limit[]>;
 
+/** For each other kind of mail. The source is its sender, so that one company cannot use up another's share. */
+const MAIL_LIMITS: Limit[] = [
+  { per: 'both', max: 5, minutes: 60 },
+  { per: 'subject', max: 50, minutes: 60 },
+];
+
 export const LONGEST_WINDOW_MS: number = 24 * 60 * MINUTE_MS;
 
-export type ThrottleKind = keyof typeof LIMITS;
+export type ThrottleKind = keyof typeof LIMITS | `correo:${MailKind}`;
+
+const limitsByKind: Partial<Record<ThrottleKind, Limit[]>> = LIMITS;
 
 /** When the next attempt is allowed, in epoch milliseconds; 0 if it is allowed now. */
-export function blockedUntil(store: Store, kind: ThrottleKind, subject: string | SQL): SQL<number> {
+export function blockedUntil(
+  store: Store,
+  kind: ThrottleKind,
+  subject: string | SQL,
+  source: string = networkOf(store.ip),
+): SQL<number> {
   const bySubject = sql`sujeto = ${subject}`;
-  const byNetwork = sql`red = ${networkOf(store.ip)}`;
-  const match = { subject: bySubject, network: byNetwork, both: sql`${bySubject} and ${byNetwork}` };
-  const limits: Limit[] = LIMITS[kind];
-  const ends = limits.map(({ per, max, minutes }) => {
+  const bySource = sql`red = ${source}`;
+  // The `+` keeps the search on the subject's index: one source can have many more rows.
+  const match = { subject: bySubject, source: bySource, both: sql`${bySubject} and +${bySource}` };
+  const ends = (limitsByKind[kind] ?? MAIL_LIMITS).map(({ per, max, minutes }) => {
     const windowMs = minutes * MINUTE_MS;
     return sql`coalesce((select momento + ${windowMs} from intentos
       where tipo = ${kind} and ${match[per]} and momento > ${store.now - windowMs}
@@ -55,13 +70,14 @@ export function refuseThrottled(store: Store, kind: ThrottleKind, subject: strin
   return { when: blockedUntil(store, kind, subject), error: tooManyAttempts };
 }
 
-export function countAttempt(store: Store, kind: ThrottleKind, subject: string, when: SQL): Statement {
-  return insertIf(
-    store.db,
-    intentos,
-    { tipo: kind, sujeto: subject, red: networkOf(store.ip), momento: store.now },
-    when,
-  );
+export function countAttempt(
+  store: Store,
+  kind: ThrottleKind,
+  subject: string | SQL,
+  when: SQL,
+  source: string = networkOf(store.ip),
+): Statement {
+  return insertIf(store.db, intentos, { tipo: kind, sujeto: subject, red: source, momento: store.now }, when);
 }
 
 export function clearAttempts(store: Store, kind: ThrottleKind, subject: string | SQL, when: SQL): Statement {

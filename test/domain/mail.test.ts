@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ADMIN, ANA, ROOT, times } from '../support/demo.ts';
+import { ADMIN, ANA, BETA_ADMIN, ROOT, times } from '../support/demo.ts';
 import { createWorld, travel } from '../support/world.ts';
 
 const resendError = (statusCode, name, headers) => ({
@@ -153,7 +153,7 @@ test('the cron prunes what has expired, in bounded batches, and nothing else', a
     return Object.values((await w.sql(`select ${tables.map((table) => `(select count(*) from ${table})`)}`))[0]);
   };
   await cronAfter(w, 3600);
-  expect(await counts()).toEqual([1, 1, 1, 1, 2]);
+  expect(await counts()).toEqual([1, 1, 2, 1, 2]);
   await cronAfter(w, 8 * 86_400);
   expect(await counts()).toEqual([0, 0, 0, 1, 2]);
 
@@ -162,4 +162,32 @@ test('the cron prunes what has expired, in bounded batches, and nothing else', a
   );
   await cronAfter(w, 33 * 86_400);
   expect(await counts()).toEqual([0, 0, 500, 0, 0]);
+});
+
+test('a notice goes to one recipient five times an hour, and past that the change still happens', async () => {
+  const w = await createWorld();
+  const token = await w.token(ADMIN);
+  const change = (n) =>
+    w.ok('POST /api/auth/cambiar-password', token, {
+      passwordActual: n ? `clave-${n}` : ADMIN.password,
+      passwordNueva: `clave-${n + 1}`,
+    });
+  for (let n = 0; n < 7; n++) await change(n);
+  expect(await w.mails(ADMIN.email)).toHaveLength(5);
+  expect((await w.login({ ...ADMIN, password: 'clave-7' })).status).toBe(200);
+  travel(3601);
+  await change(7);
+  expect(await w.mails(ADMIN.email)).toHaveLength(6);
+});
+
+test("one company's invitations to an address are bounded, and do not use up another's", async () => {
+  const w = await createWorld();
+  const invite = (token) => w.ok('POST /api/invitaciones', token, { email: 'nueva@x.com' });
+  const alpha = await w.token(ADMIN);
+  for (let n = 0; n < 8; n++) await invite(alpha).then(w.settle);
+  await invite(await w.token(BETA_ADMIN));
+  expect((await w.mails()).map(({ subject }) => subject.match(/Alpha|Beta/)[0])).toEqual([
+    ...Array(5).fill('Alpha'),
+    'Beta',
+  ]);
 });

@@ -1,19 +1,38 @@
-import { type SQL, sql } from 'drizzle-orm';
+import type { SQL } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
 import type { SQLiteInsertValue } from 'drizzle-orm/sqlite-core';
 import type { MailKind } from '../../contract/vocabulary.ts';
 import { correos } from '../../platform/db/schema.ts';
-import { insertIf, iso, type Rows, type Store } from '../../platform/db/sql.ts';
+import type { Statement, Store } from '../../platform/db/sql.ts';
+import { insertIf, iso } from '../../platform/db/sql.ts';
 import { accountEmail } from '../accounts.ts';
+import type { ThrottleKind } from '../throttle.ts';
+import { blockedUntil, countAttempt } from '../throttle.ts';
 
-export type QueuedMail = { id: string };
-/** Returns the new row's id, for `sendAfterAnswer`. */
-export type Queued = Rows<QueuedMail>;
+/** The mail's row, and its count against the recipient's bound. */
+export type Queued = [Statement, Statement];
 
-type Addressed = SQLiteInsertValue<typeof correos>;
+type Mail = Omit<
+  SQLiteInsertValue<typeof correos>,
+  'id' | 'tipo' | 'destinatario' | 'proximo_intento' | 'created_at'
+> & {
+  tipo: MailKind;
+  destinatario: string | SQL;
+};
 
-function queue(store: Store, mail: Omit<Addressed, 'id' | 'proximo_intento' | 'created_at'>, when: SQL): Queued {
-  const row = { ...mail, id: crypto.randomUUID(), proximo_intento: store.now, created_at: iso(store.now) };
-  return insertIf(store.db, correos, row, when).returning({ id: correos.id });
+/** Whoever sends no invitation and asks for no new address: Llavero itself. */
+const OWN_SENDER = '';
+
+/** Past the recipient's bound nothing is queued, and the change goes ahead without it. */
+export function queueMail(store: Store, mail: Mail, when: SQL, sender: string = OWN_SENDER): Queued {
+  const id = crypto.randomUUID();
+  const row = { ...mail, id, proximo_intento: store.now, created_at: iso(store.now) };
+  const kind: ThrottleKind = mail.tipo === 'reset' ? 'reset_correo' : `correo:${mail.tipo}`;
+  const withinBound = sql`${blockedUntil(store, kind, mail.destinatario, sender)} = 0`;
+  return [
+    insertIf(store.db, correos, row, sql`${when} and ${withinBound}`).returning({ queuedMail: correos.id }),
+    countAttempt(store, kind, mail.destinatario, sql`exists (select 1 from correos where id = ${id})`, sender),
+  ];
 }
 
 /** Addressed to the account as it stands at this point of the batch. */
@@ -23,20 +42,20 @@ export function queueAccountMail(
   usuarioId: string | SQL,
   when: SQL,
 ): Queued {
-  const destinatario = accountEmail(usuarioId);
   const usuario_version = sql`(select version from usuarios where id = ${usuarioId})`;
-  return queue(store, { tipo, destinatario, usuario_id: usuarioId, usuario_version }, when);
+  return queueMail(
+    store,
+    { tipo, destinatario: accountEmail(usuarioId), usuario_id: usuarioId, usuario_version },
+    when,
+  );
 }
 
 export function queueInvitationMail(
   store: Store,
-  invitation: { id: string; email: string; empresa_id: string },
+  invitation: { id: string; email: string | SQL; empresa_id: string },
   when: SQL,
 ): Queued {
-  const empresa = sql`(select nombre from empresas where id = ${invitation.empresa_id})`;
-  return queue(
-    store,
-    { tipo: 'invitacion', destinatario: invitation.email, invitacion_id: invitation.id, empresa },
-    when,
-  );
+  const { id, email, empresa_id } = invitation;
+  const empresa = sql`(select nombre from empresas where id = ${empresa_id})`;
+  return queueMail(store, { tipo: 'invitacion', destinatario: email, invitacion_id: id, empresa }, when, empresa_id);
 }

@@ -1,10 +1,10 @@
 import { eq, getTableColumns, type SQL, sql } from 'drizzle-orm';
+import type { MiddlewareHandler } from 'hono';
 import { LINK_TTL_SECONDS, signLink } from '../../platform/crypto/tokens.ts';
 import { correos } from '../../platform/db/schema.ts';
 import { log } from '../../platform/http/log.ts';
-import type { Job, Scope } from '../../platform/http/scope.ts';
+import type { AppEnv, Job } from '../../platform/http/scope.ts';
 import { type Delivery, sendThroughResend } from '../../platform/mail/resend.ts';
-import type { QueuedMail } from './queue.ts';
 import { renderMail } from './templates.ts';
 
 /** Longer than a send can take. A sender that dies gives up its row when this runs out. */
@@ -96,15 +96,17 @@ async function deliver(job: Job, mail: Claimed): Promise<number> {
   return retryAfterMs;
 }
 
-/** Sends what a change has just queued, once the answer has gone. What fails is left for the cron. */
-export function sendAfterAnswer(scope: Scope, queued: QueuedMail[]): void {
-  for (const { id } of queued) {
+/** Sends what a request has queued, once the answer has gone. What fails is left for the cron. */
+export const sendQueuedMail: MiddlewareHandler<AppEnv> = async (c, next) => {
+  await next();
+  const scope = c.get('scope');
+  for (const id of scope.queuedMail) {
     scope.later(async (job) => {
       const mail = await claim(job, sql`id = ${id}`);
       if (mail) await deliver(job, mail);
     });
   }
-}
+};
 
 /** The cron's part: due mail, one at a time, as Resend's rate limit requires. */
 export async function sendDueMail(job: Job): Promise<void> {

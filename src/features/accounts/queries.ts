@@ -14,7 +14,7 @@ import { NO_SECOND_FACTOR, replacePassword } from '../../domain/credentials.ts';
 import { dropOrphanedInvitations } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
 import { endLogins } from '../../domain/logins.ts';
-import { type QueuedMail, queueAccountMail } from '../../domain/mail/queue.ts';
+import { queueAccountMail } from '../../domain/mail/queue.ts';
 import { refuseLastAdmin } from '../../domain/memberships.ts';
 import type { Refusal } from '../../domain/refusal.ts';
 import { clearAttempts } from '../../domain/throttle.ts';
@@ -28,11 +28,6 @@ interface AccountFields {
   email: string;
   nombre: string;
   estado?: boolean;
-}
-
-interface Saved {
-  account: Cuenta;
-  queued: QueuedMail[];
 }
 
 const accountColumns = {
@@ -79,19 +74,19 @@ export async function createAccount(
   caller: Caller,
   fields: AccountFields,
   password_hash?: string,
-): Promise<Saved> {
+): Promise<Cuenta> {
   const row = { ...fields, id: crypto.randomUUID(), password_hash, ...stamps(store) };
   const needsLink = !password_hash && fields.estado !== false;
-  const [created, queued] = await commit(
+  const [created] = await commit(
     store,
     { accion: 'usuario_creado', actor: caller, usuario: row },
     [...refuseUnlessStill(store, caller), refuseTakenEmail(row.email, row.id)],
     (applied) => [
       insertIf(store.db, usuarios, row, applied).returning(accountColumns),
-      queueAccountMail(store, 'bienvenida', row.id, needsLink ? applied : sql`0`),
+      ...queueAccountMail(store, 'bienvenida', row.id, needsLink ? applied : sql`0`),
     ],
   );
-  return { account: found(created), queued };
+  return found(created);
 }
 
 export async function updateAccount(
@@ -100,7 +95,7 @@ export async function updateAccount(
   id: string,
   changes: Partial<AccountFields>,
   hash?: string,
-): Promise<Saved> {
+): Promise<Cuenta> {
   const refusals = refuseUnlessMayChange(store, caller, id);
   if (changes.email) refusals.push(refuseTakenEmail(changes.email, id));
   if (changes.estado === false) refusals.push(refuseLastSuperadmin(id));
@@ -113,8 +108,8 @@ export async function updateAccount(
   const movesAddress = sql`exists (select 1 from usuarios where id = ${id} and email != ${changes.email ?? null})`;
   const revokes = changes.estado === false ? sql`1` : movesAddress;
 
-  const [queued, , , updated] = await commit(store, event, refusals, (applied) => [
-    queueAccountMail(store, 'password_cambiada', id, hash ? applied : sql`0`),
+  const [, , , , updated] = await commit(store, event, refusals, (applied) => [
+    ...queueAccountMail(store, 'password_cambiada', id, hash ? applied : sql`0`),
     ...endLogins(store, id, sql`${applied} and ${revokes}`),
     store.db
       .update(usuarios)
@@ -124,7 +119,7 @@ export async function updateAccount(
     ...(hash ? replacePassword(store, id, hash, applied) : []),
     dropOrphanedInvitations(store, sql`invitador_id = ${id} and ${applied}`),
   ]);
-  return { account: found(updated), queued };
+  return found(updated);
 }
 
 export async function deleteAccount(store: Store, caller: Caller, id: string): Promise<void> {
@@ -149,10 +144,10 @@ export async function endAccountLogins(store: Store, caller: Caller, id: string)
 }
 
 /** The lost device may hold a login, so those end too. */
-export async function dropSecondFactor(store: Store, caller: Caller, id: string): Promise<QueuedMail[]> {
+export async function dropSecondFactor(store: Store, caller: Caller, id: string): Promise<void> {
   const event: AuditEvent = { accion: '2fa_desactivado', actor: caller, usuario: { id } };
-  const [notice] = await commit(store, event, refuseUnlessMayChange(store, caller, id), (applied) => [
-    queueAccountMail(
+  await commit(store, event, refuseUnlessMayChange(store, caller, id), (applied) => [
+    ...queueAccountMail(
       store,
       '2fa_desactivado',
       id,
@@ -162,5 +157,4 @@ export async function dropSecondFactor(store: Store, caller: Caller, id: string)
     clearAttempts(store, 'codigo', id, applied),
     ...endLogins(store, id, applied),
   ]);
-  return notice;
 }

@@ -2,7 +2,6 @@ import { found } from '../../contract/errors.ts';
 import { accountApi } from '../../contract/routes/accounts.ts';
 import { admit } from '../../domain/access.ts';
 import { selectCaller } from '../../domain/liveness.ts';
-import { sendAfterAnswer } from '../../domain/mail/send.ts';
 import { checkNewPassword } from '../../domain/password-policy.ts';
 import { hashPassword } from '../../platform/crypto/password.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
@@ -31,13 +30,12 @@ export const accountRoutes: Route[] = [
 
   route('POST /api/adminapp/usuarios', async (c, scope) => {
     const { password, ...fields } = c.req.valid('json');
-    const { account, queued } = await createAccount(
+    const account = await createAccount(
       scope,
       c.get('caller'),
       fields,
       await hashIfGiven(scope, password, fields.email),
     );
-    sendAfterAnswer(scope, queued);
     return { mensaje: 'Usuario creado', datos: account };
   }),
 
@@ -54,14 +52,13 @@ export const accountRoutes: Route[] = [
     const [callerRows, before] = await scope.db.batch([selectCaller(scope, claims), selectAccount(scope, id)]);
     const caller = admit('superadmin', claims, callerRows);
     const { email } = found(before);
-    const { account, queued } = await updateAccount(
+    const account = await updateAccount(
       scope,
       caller,
       id,
       changes,
       await hashIfGiven(scope, password, changes.email ?? email),
     );
-    sendAfterAnswer(scope, queued);
     return { mensaje: 'Usuario actualizado', datos: account };
   }),
 
@@ -76,7 +73,7 @@ export const accountRoutes: Route[] = [
   }),
 
   route('DELETE /api/adminapp/usuarios/:id/2fa', async (c, scope) => {
-    sendAfterAnswer(scope, await dropSecondFactor(scope, c.get('caller'), c.req.valid('param').id));
+    await dropSecondFactor(scope, c.get('caller'), c.req.valid('param').id);
     return { mensaje: 'Verificación en dos pasos desactivada' };
   }),
 ];

@@ -10,7 +10,7 @@ import { commit } from '../../domain/change.ts';
 import { replacePassword } from '../../domain/credentials.ts';
 import { IS_BACKED } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
-import { type QueuedMail, queueInvitationMail } from '../../domain/mail/queue.ts';
+import { queueInvitationMail } from '../../domain/mail/queue.ts';
 import { upsertMembership } from '../../domain/memberships.ts';
 import { refuse } from '../../domain/refusal.ts';
 import { clearAttempts, countAttempt, refuseThrottled } from '../../domain/throttle.ts';
@@ -65,7 +65,7 @@ export async function createInvitation(
   caller: Caller,
   empresa_id: string,
   { email, rol }: { email: string; rol: CompanyRole },
-): Promise<{ invitation: Invitacion; queued: QueuedMail[] }> {
+): Promise<Invitacion> {
   const expira_en = iso(store.now + LINK_TTL_SECONDS.invitacion * 1000);
   const row = {
     id: crypto.randomUUID(),
@@ -76,7 +76,7 @@ export async function createInvitation(
     created_at: iso(store.now),
     expira_en,
   };
-  const [, created, queued] = await commit(
+  const [, created] = await commit(
     store,
     // No `usuario.id`: the company's admins read this event, and it must not tell whether the address has an account.
     { accion: 'invitacion_creada', actor: caller, usuario: { email }, empresaId: empresa_id, detalle: { rol } },
@@ -88,11 +88,11 @@ export async function createInvitation(
     (applied) => [
       store.db.delete(invitaciones).where(sql`empresa_id = ${empresa_id} and email = ${email} and ${applied}`),
       insertIf(store.db, invitaciones, row, applied).returning(columns),
-      queueInvitationMail(store, row, applied),
+      ...queueInvitationMail(store, row, applied),
       countAttempt(store, 'invitacion', empresa_id, applied),
     ],
   );
-  return { invitation: found(created), queued };
+  return found(created);
 }
 
 export async function revokeInvitation(store: Store, caller: Caller, empresaId: string, id: string): Promise<void> {

@@ -1,7 +1,6 @@
 import { ApiError } from '../../contract/errors.ts';
 import { invitationApi } from '../../contract/routes/invitations.ts';
 import { companyOf } from '../../domain/access.ts';
-import { sendAfterAnswer } from '../../domain/mail/send.ts';
 import { checkNewPassword } from '../../domain/password-policy.ts';
 import { hashPassword } from '../../platform/crypto/password.ts';
 import { readLink } from '../../platform/crypto/tokens.ts';
@@ -33,8 +32,7 @@ export const invitationRoutes: Route[] = [
 
   route('POST /api/invitaciones', async (c, scope) => {
     const caller = c.get('caller');
-    const { invitation, queued } = await createInvitation(scope, caller, companyOf(caller), c.req.valid('json'));
-    sendAfterAnswer(scope, queued);
+    const invitation = await createInvitation(scope, caller, companyOf(caller), c.req.valid('json'));
     return { mensaje: 'Invitación enviada', datos: invitation };
   }),
 

@@ -4,9 +4,9 @@ import { accountId, updateAccountIf } from '../../domain/accounts.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
 import { refuseIfChanged, replacePassword } from '../../domain/credentials.ts';
-import { type QueuedMail, queueAccountMail } from '../../domain/mail/queue.ts';
+import { queueAccountMail } from '../../domain/mail/queue.ts';
 import type { Refusal } from '../../domain/refusal.ts';
-import { blockedUntil, clearAttempts, countAttempt, refuseThrottled } from '../../domain/throttle.ts';
+import { clearAttempts, countAttempt, refuseThrottled } from '../../domain/throttle.ts';
 import type { Credentials } from '../../platform/crypto/tokens.ts';
 import { usuarios } from '../../platform/db/schema.ts';
 import type { Store } from '../../platform/db/sql.ts';
@@ -20,18 +20,11 @@ export async function readCredentials({ db }: Store, id: string): Promise<Creden
   return account;
 }
 
-/** Returns the queued notice. */
-export async function changePassword(
-  store: Store,
-  claims: Claims,
-  hash: string,
-  refusals: Refusal[],
-): Promise<QueuedMail[]> {
-  const [notice] = await commit(store, ownEvent('password_cambiada', { id: claims.id }), refusals, (applied) => [
-    queueAccountMail(store, 'password_cambiada', claims.id, applied),
+export async function changePassword(store: Store, claims: Claims, hash: string, refusals: Refusal[]): Promise<void> {
+  await commit(store, ownEvent('password_cambiada', { id: claims.id }), refusals, (applied) => [
+    ...queueAccountMail(store, 'password_cambiada', claims.id, applied),
     ...replacePassword(store, claims.id, hash, applied, claims.sid),
   ]);
-  return notice;
 }
 
 export async function resetPassword(store: Store, account: Credentials, hash: string): Promise<void> {
@@ -48,22 +41,17 @@ export async function resetPassword(store: Store, account: Credentials, hash: st
 }
 
 /** The same statements for a known address and an unknown one. */
-export async function requestReset(
-  store: Store,
-  email: string,
-): Promise<{ queued: QueuedMail[]; deactivated: boolean }> {
+export async function requestReset(store: Store, email: string): Promise<{ deactivated: boolean }> {
   const id = accountId(email);
-  const mayMail = sql`exists (select 1 from usuarios where email = ${email} and estado) and ${blockedUntil(store, 'reset_correo', email)} = 0`;
-  const [queued, [account]] = await commit(
+  const [[account]] = await commit(
     store,
     { accion: 'reset_solicitado', usuario: { id, email } },
     [refuseThrottled(store, 'reset_solicitud', email)],
     (applied) => [
-      queueAccountMail(store, 'reset', id, sql`${applied} and ${mayMail}`),
-      store.db.select({ estado: usuarios.estado }).from(usuarios).where(eq(usuarios.email, email)),
-      countAttempt(store, 'reset_correo', email, sql`${applied} and ${mayMail}`),
+      store.db.select({ estado: usuarios.estado }).from(usuarios).where(eq(usuarios.id, id)),
+      ...queueAccountMail(store, 'reset', id, sql`${applied} and (select estado from usuarios where id = ${id})`),
       countAttempt(store, 'reset_solicitud', email, applied),
     ],
   );
-  return { queued, deactivated: account?.estado === false };
+  return { deactivated: account?.estado === false };
 }

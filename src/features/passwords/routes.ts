@@ -3,7 +3,6 @@ import { passwordApi } from '../../contract/routes/passwords.ts';
 import { confirmPassword } from '../../domain/attempts.ts';
 import { readOwnCredentials } from '../../domain/credentials.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
-import { sendAfterAnswer } from '../../domain/mail/send.ts';
 import { checkNewPassword } from '../../domain/password-policy.ts';
 import { hashPassword } from '../../platform/crypto/password.ts';
 import { readLink } from '../../platform/crypto/tokens.ts';
@@ -22,14 +21,13 @@ export const passwordRoutes: Route[] = [
     const account = await readOwnCredentials(scope, claims);
     await checkNewPassword(scope.config.passwords, 'passwordNueva', passwordNueva, account.email);
     const refusals = await confirmPassword(scope, claims, account, passwordActual);
-    sendAfterAnswer(scope, await changePassword(scope, claims, hashPassword(passwordNueva), refusals));
+    await changePassword(scope, claims, hashPassword(passwordNueva), refusals);
     return { mensaje: 'Contraseña actualizada exitosamente' };
   }),
 
   route('POST /api/auth/solicitar-reset', async (c, scope) => {
-    const { queued, deactivated } = await requestReset(scope, c.req.valid('json').email);
+    const { deactivated } = await requestReset(scope, c.req.valid('json').email);
     if (deactivated) throw new ApiError('cuenta_desactivada');
-    sendAfterAnswer(scope, queued);
     return {
       mensaje: 'Si el email está registrado, recibirás un link para restablecer tu contraseña. Revise la carpeta SPAM',
     };

@@ -5,7 +5,7 @@ import { commit } from '../../domain/change.ts';
 import type { Account } from '../../domain/credentials.ts';
 import { NO_SECOND_FACTOR } from '../../domain/credentials.ts';
 import { endLogins } from '../../domain/logins.ts';
-import { type Queued, type QueuedMail, queueAccountMail } from '../../domain/mail/queue.ts';
+import { queueAccountMail } from '../../domain/mail/queue.ts';
 import type { Refusal } from '../../domain/refusal.ts';
 import { refuse } from '../../domain/refusal.ts';
 import type { LoginAccount } from '../../domain/sign-in.ts';
@@ -55,14 +55,12 @@ function refuseIfSpent(store: Store, proof: Proof): Refusal[] {
   ];
 }
 
-/** The first statement returns the notice that a recovery code causes. */
-function useUp(store: Store, proof: Proof, when: SQL): [Queued, ...Statement[]] {
+function useUp(store: Store, proof: Proof, when: SQL): Statement[] {
   const { id } = proof.account;
-  const notice = queueAccountMail(store, '2fa_recuperacion', id, 'step' in proof ? sql`0` : when);
-  if ('step' in proof) return [notice, updateAccountIf(store, id, { totp_paso: proof.step }, when)];
+  if ('step' in proof) return [updateAccountIf(store, id, { totp_paso: proof.step }, when)];
   const codigos_recuperacion = sql`(select json_group_array(value) ${RECOVERY_CODES} where value != ${proof.recoveryHash})`;
   return [
-    notice,
+    ...queueAccountMail(store, '2fa_recuperacion', id, when),
     updateAccountIf(store, id, { codigos_recuperacion }, when),
     recordEvent(store, ownEvent('2fa_recuperacion_usada', { id }), when),
   ];
@@ -86,20 +84,14 @@ export async function activate(
   refusals: Refusal[],
   hashes: string[],
   keepSid?: string,
-): Promise<QueuedMail[]> {
+): Promise<void> {
   const { id } = proof.account;
-  const [notice] = await commit(
-    store,
-    ownEvent('2fa_activado', { id }),
-    [...refusals, ...refuseIfSpent(store, proof)],
-    (applied) => [
-      queueAccountMail(store, '2fa_activado', id, applied),
-      ...useUp(store, proof, applied),
-      updateAccountIf(store, id, { totp_activo: true, codigos_recuperacion: hashes }, applied),
-      ...endLogins(store, id, applied, keepSid),
-    ],
-  );
-  return notice;
+  await commit(store, ownEvent('2fa_activado', { id }), [...refusals, ...refuseIfSpent(store, proof)], (applied) => [
+    ...queueAccountMail(store, '2fa_activado', id, applied),
+    ...useUp(store, proof, applied),
+    updateAccountIf(store, id, { totp_activo: true, codigos_recuperacion: hashes }, applied),
+    ...endLogins(store, id, applied, keepSid),
+  ]);
 }
 
 /** Turns an open challenge into a login. */
@@ -109,17 +101,16 @@ export async function answerChallenge(
   account: LoginAccount,
   sid: string,
   exp: number,
-): Promise<QueuedMail[]> {
+): Promise<void> {
   const closed = refuse('desafio_invalido', sql`not exists (select 1 ${openChallenge(store, sid)})`);
   const event = ownEvent('login', account, soleCompany(account)?.empresa_id);
-  const [notice] = await commit(store, event, [closed, ...refuseIfSpent(store, proof)], (applied) => [
+  await commit(store, event, [closed, ...refuseIfSpent(store, proof)], (applied) => [
     ...useUp(store, proof, applied),
     store.db
       .update(sesiones)
       .set({ pendiente: false, expira_en: iso(exp * 1000) })
       .where(sql`id = ${sid} and ${applied}`),
   ]);
-  return notice;
 }
 
 export async function renewRecoveryCodes(
@@ -127,9 +118,9 @@ export async function renewRecoveryCodes(
   proof: Proof,
   refusals: Refusal[],
   hashes: string[],
-): Promise<QueuedMail[]> {
+): Promise<void> {
   const { id } = proof.account;
-  const [notice] = await commit(
+  await commit(
     store,
     ownEvent('2fa_codigos_renovados', { id }),
     [...refusals, ...refuseIfSpent(store, proof)],
@@ -138,20 +129,13 @@ export async function renewRecoveryCodes(
       updateAccountIf(store, id, { codigos_recuperacion: hashes }, applied),
     ],
   );
-  return notice;
 }
 
-export async function turnOff(store: Store, proof: Proof, refusals: Refusal[]): Promise<QueuedMail[]> {
+export async function turnOff(store: Store, proof: Proof, refusals: Refusal[]): Promise<void> {
   const { id } = proof.account;
-  const [notice, recoveryNotice] = await commit(
-    store,
-    ownEvent('2fa_desactivado', { id }),
-    [...refusals, ...refuseIfSpent(store, proof)],
-    (applied) => [
-      queueAccountMail(store, '2fa_desactivado', id, applied),
-      ...useUp(store, proof, applied),
-      updateAccountIf(store, id, NO_SECOND_FACTOR, applied),
-    ],
-  );
-  return [...notice, ...recoveryNotice];
+  await commit(store, ownEvent('2fa_desactivado', { id }), [...refusals, ...refuseIfSpent(store, proof)], (applied) => [
+    ...queueAccountMail(store, '2fa_desactivado', id, applied),
+    ...useUp(store, proof, applied),
+    updateAccountIf(store, id, NO_SECOND_FACTOR, applied),
+  ]);
 }

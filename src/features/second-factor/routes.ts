@@ -5,7 +5,6 @@ import { confirmPassword, stopIfThrottled, wrongGuess } from '../../domain/attem
 import type { Account } from '../../domain/credentials.ts';
 import { readOwnCredentials } from '../../domain/credentials.ts';
 import { refuseUnlessLive } from '../../domain/liveness.ts';
-import { sendAfterAnswer } from '../../domain/mail/send.ts';
 import type { Refusal } from '../../domain/refusal.ts';
 import { loginAnswer, obstacle } from '../../domain/sign-in.ts';
 import {
@@ -106,7 +105,7 @@ export const secondFactorRoutes: Route[] = [
     if (account.totp_activo) throw new ApiError('2fa_ya_activo');
     const proof = await confirmCode(scope, account, c.req.valid('json').codigo);
     const { codes, hashes } = await newRecoveryCodes(account.id);
-    sendAfterAnswer(scope, await activate(scope, proof, [refuseUnlessLive(scope, claims)], hashes, claims.sid));
+    await activate(scope, proof, [refuseUnlessLive(scope, claims)], hashes, claims.sid);
     return { mensaje: 'Verificación en dos pasos activada', datos: { codigos_recuperacion: codes } };
   }),
 
@@ -121,20 +120,20 @@ export const secondFactorRoutes: Route[] = [
 
     const proof = await confirmCode(scope, account, codigo);
     const exp = epochSeconds(scope.now) + scope.config.tokenTtlSeconds;
-    sendAfterAnswer(scope, await answerChallenge(scope, proof, account, link.subject, exp));
+    await answerChallenge(scope, proof, account, link.subject, exp);
     return loginAnswer(scope, account, link.subject, exp);
   }),
 
   route('POST /api/auth/2fa/codigos', async (c, scope) => {
     const [proof, refusals] = await confirmBothFactors(scope, c.get('claims'), c.req.valid('json'));
     const { codes, hashes } = await newRecoveryCodes(proof.account.id);
-    sendAfterAnswer(scope, await renewRecoveryCodes(scope, proof, refusals, hashes));
+    await renewRecoveryCodes(scope, proof, refusals, hashes);
     return { mensaje: 'Códigos de recuperación renovados', datos: { codigos_recuperacion: codes } };
   }),
 
   route('POST /api/auth/2fa/desactivar', async (c, scope) => {
     const [proof, refusals] = await confirmBothFactors(scope, c.get('claims'), c.req.valid('json'));
-    sendAfterAnswer(scope, await turnOff(scope, proof, refusals));
+    await turnOff(scope, proof, refusals);
     return { mensaje: 'Verificación en dos pasos desactivada' };
   }),
 ];

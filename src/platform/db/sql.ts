@@ -17,6 +17,8 @@ export interface Store {
   ip: string | null;
   /** Absent for the command line. */
   requestId?: string;
+  /** Collects the ids of committed mail, to be sent after the answer. Without it, mail waits for the cron. */
+  queuedMail?: string[];
 }
 
 /** The FROM of a query that must answer one row whatever it finds. */

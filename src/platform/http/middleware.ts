@@ -52,6 +52,7 @@ export const openScope: MiddlewareHandler<AppEnv> = async (c, next) => {
     ip: c.req.header('CF-Connecting-IP') ?? null,
     config,
     requestId,
+    queuedMail: [],
     later: (task) =>
       c.executionCtx.waitUntil(
         new Promise((resolve) => setTimeout(resolve, AFTER_ANSWER_MS))
