@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hashPassword } from 'better-auth/crypto';
 import { getTableColumns, getTableName, is, Table } from 'drizzle-orm';
-import { addressOf, migrateDatabase } from '../src/cli/database.ts';
+import { engineAddress, migrateDatabase } from '../src/cli/database.ts';
 import { createHasher } from '../src/cli/hash.ts';
 import { type Engine, openEngine } from '../src/cli/stack/engine.ts';
 import { hranaHandler } from '../src/cli/stack/hrana.ts';
@@ -58,7 +58,7 @@ async function seedPeer(engine: Engine): Promise<void> {
 
 const [folder, kind, size] = process.argv.slice(2);
 const engine = openEngine(join(folder, `${kind}-${size}.db`));
-await migrateDatabase(addressOf(engine));
+await migrateDatabase(engineAddress(engine));
 seedLlavero(engine, Number(size));
 if (kind === 'both') await seedPeer(engine);
 else seedLargeCompanies(engine, Number(size));

@@ -7,6 +7,7 @@ import { readMigrationFiles } from 'drizzle-orm/migrator';
 import { databaseAddress } from '../platform/config.ts';
 import { connect, type DatabaseAddress, DatabaseUnavailable, type Db } from '../platform/db/connection.ts';
 import { CommandError, dataDir, type Environment, PACKAGE_ROOT, readEnvironment } from './environment.ts';
+import { settleSpellings } from './spellings.ts';
 import { type Engine, openEngine } from './stack/engine.ts';
 import { hranaHandler } from './stack/hrana.ts';
 
@@ -24,7 +25,7 @@ export function createDataDir(env: Environment): void {
 }
 
 /** Speaks to an engine in this process exactly as to a server, with no socket. */
-export function addressOf(engine: Engine): DatabaseAddress {
+export function engineAddress(engine: Engine): DatabaseAddress {
   return { url: 'http://embedded.invalid', fetch: hranaHandler(engine) };
 }
 
@@ -50,10 +51,13 @@ async function pendingMigrations(address: DatabaseAddress): Promise<number> {
 /** Returns how many migrations were applied, all in one transaction. */
 export async function migrateDatabase(address: DatabaseAddress): Promise<number> {
   const pending = await pendingMigrations(address);
-  if (pending === 0) return 0;
-  await migrate(connect(address, COMMAND_WAIT_MS), MIGRATIONS).catch((error: unknown) => {
-    throw error instanceof LibsqlError ? new DatabaseUnavailable(error.message) : error;
-  });
+  const db = connect(address, COMMAND_WAIT_MS);
+  if (pending > 0) {
+    await migrate(db, MIGRATIONS).catch((error: unknown) => {
+      throw error instanceof LibsqlError ? new DatabaseUnavailable(error.message) : error;
+    });
+  }
+  await settleSpellings(db);
   return pending;
 }
 
@@ -70,7 +74,7 @@ function target(use: 'read' | 'write'): { address: DatabaseAddress; isEmbedded: 
   console.log(`Database: ${file}${isAbsent ? ' (not created yet)' : ''}`);
   if (!isAbsent) createDataDir(env);
   const engine = openEngine(isAbsent ? ':memory:' : file);
-  return { address: addressOf(engine), isEmbedded: true, close: engine.close };
+  return { address: engineAddress(engine), isEmbedded: true, close: engine.close };
 }
 
 export async function withDatabase<T>(use: 'read' | 'write', work: (db: Db) => Promise<T>): Promise<T> {

@@ -1,8 +1,8 @@
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
+import { addressOf, canonicalEmail, isEmail } from '../contract/address.ts';
 import { ApiError } from '../contract/errors.ts';
-import { isEmail, normalizeEmail } from '../contract/fields.ts';
 import { checkNewPassword } from '../domain/password-policy.ts';
 import { establishSuperadmin } from '../features/passwords/recovery-queries.ts';
 import { passwordPolicy } from '../platform/config.ts';
@@ -38,18 +38,18 @@ async function readPassword(): Promise<string> {
 }
 
 export async function superadmin(typedEmail: string): Promise<void> {
-  const email = normalizeEmail(typedEmail);
+  const email = canonicalEmail(typedEmail);
   if (!isEmail(email)) throw new CommandError(`"${typedEmail}" is not an email address.`);
   const policy = passwordPolicy(readEnvironment());
   const password = await readPassword();
   await checkNewPassword(policy, 'password', password, email);
   const hash = createHasher()(password);
-  await withDatabase('write', (db) => establishSuperadmin({ db, now: Date.now(), ip: null }, email, hash)).catch(
-    (error: unknown) => {
-      if (!(error instanceof ApiError)) throw error;
-      throw new CommandError(`${email} belongs to a company, which a superadmin cannot. Use another address.`);
-    },
-  );
+  await withDatabase('write', (db) =>
+    establishSuperadmin({ db, now: Date.now(), ip: null }, addressOf(typedEmail), hash),
+  ).catch((error: unknown) => {
+    if (!(error instanceof ApiError)) throw error;
+    throw new CommandError(`${email} belongs to a company, which a superadmin cannot. Use another address.`);
+  });
   console.log(
     `${email} is an active superadmin with this password. Any earlier logins, lockout and second factor are gone.`,
   );

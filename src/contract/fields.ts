@@ -4,20 +4,8 @@ import { COMPANY_ROLES, THEMES } from './vocabulary.ts';
 type TextField = z.ZodMiniString<string>;
 
 const UUID = /^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$/;
-// Any script is welcome; whatever could split or redirect a mail header is not.
-const ATOM = String.raw`[^\s\p{C}@<>()[\]\\,;:".]+`;
-const LABEL = String.raw`[\p{L}\p{N}\p{M}_-]+`;
-const EMAIL = new RegExp(String.raw`^${ATOM}(\.${ATOM})*@${LABEL}(\.${LABEL})+$`, 'u');
 /** Lone surrogates, and control characters other than tab and line breaks. */
 const UNSTORABLE = /\p{Cs}|[^\P{Cc}\t\r\n]/u;
-
-export function normalizeEmail(email: string): string {
-  return email.trim().toLowerCase().normalize('NFC');
-}
-
-export function isEmail(email: string): boolean {
-  return email.length <= 254 && EMAIL.test(email);
-}
 
 export function isStorable(value: string): boolean {
   return !UNSTORABLE.test(value);
@@ -62,17 +50,9 @@ export function currentPassword(name: string): TextField {
   return newPassword(name).check(z.minLength(1, 'La contraseña es obligatoria'));
 }
 
-const BAD_EMAIL = 'email debe ser una dirección de correo válida';
-
-export const email = z.string(BAD_EMAIL).check(z.overwrite(normalizeEmail), z.refine(isEmail, BAD_EMAIL));
 export const nombre = text('nombre').check(z.minLength(1, 'nombre es obligatorio'));
 export const rol = z.enum(COMPANY_ROLES, 'rol debe ser "admin" o "user"');
 export const estado = z.optional(flag('estado'));
 export const tema = z.enum(THEMES, 'tema debe ser "light" o "dark"');
 export const linkToken = z.string('Token inválido');
 export const idParam = z.object({ id: uuid('id') });
-
-/** A display name for an account that was given none. */
-export function nameFromEmail(address: string): string {
-  return address.slice(0, address.lastIndexOf('@'));
-}

@@ -1,12 +1,23 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteUpdateSetSource } from 'drizzle-orm/sqlite-core';
+import type { Address } from '../contract/address.ts';
 import { usuarios } from '../platform/db/schema.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
 import type { Refusal } from './refusal.ts';
 import { refuse } from './refusal.ts';
 
-export function accountId(email: string): SQL {
-  return sql`(select id from usuarios where email = ${email})`;
+/** The account stored under that very spelling, or else under any other. */
+export function accountId({ spelling, canonical }: Address): SQL {
+  const exact = [...new Set([spelling, canonical])].map(
+    (email) => sql`(select id from usuarios where email = ${email})`,
+  );
+  return sql`coalesce(${sql.join(exact, sql`, `)},
+    (select id from usuarios where email_canonico = ${canonical} order by created_at limit 1))`;
+}
+
+/** What throttles count an account's address under. */
+export function accountAddress(id: string | SQL): SQL {
+  return sql`(select coalesce(email_canonico, email) from usuarios where id = ${id})`;
 }
 
 export function accountEmail(id: string | SQL): SQL {
@@ -33,6 +44,6 @@ export function refuseMissingAccount(usuarioId: string): Refusal {
   return refuse('no_encontrado', sql`not exists (select 1 from usuarios where id = ${usuarioId})`);
 }
 
-export function refuseTakenEmail(email: string, forUsuarioId: string): Refusal {
-  return refuse('email_en_uso', sql`exists (select 1 from usuarios where email = ${email} and id != ${forUsuarioId})`);
+export function refuseTakenEmail(address: Address): Refusal {
+  return refuse('email_en_uso', sql`${accountId(address)} is not null`);
 }

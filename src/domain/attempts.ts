@@ -1,6 +1,7 @@
 // Checking a secret takes a read, a slow comparison and a write. The read turns a throttled client away before
 // any hash. The write checks the throttle again, whether the guess was right or wrong, and has the last word:
 // of many parallel guesses, only as many as the limit allows learn anything.
+import { canonicalEmail } from '../contract/address.ts';
 import type { Claims } from '../contract/claims.ts';
 import { ApiError, type ErrorCode } from '../contract/errors.ts';
 import { verifyPassword } from '../platform/crypto/password.ts';
@@ -40,17 +41,12 @@ export async function confirmPassword(
   typed: string,
 ): Promise<Refusal[]> {
   stopIfThrottled(account.passwordBlockedUntil);
+  const address = canonicalEmail(account.email);
   if ((await verifyPassword(account.password_hash, typed)) === 'wrong') {
-    throw await wrongGuess(
-      store,
-      'password',
-      account.email,
-      ownEvent('password_fallida', account),
-      'password_incorrecta',
-    );
+    throw await wrongGuess(store, 'password', address, ownEvent('password_fallida', account), 'password_incorrecta');
   }
   return [
-    refuseThrottled(store, 'password', account.email),
+    refuseThrottled(store, 'password', address),
     refuseUnlessLive(store, claims),
     refuseIfChanged('password_incorrecta', account),
   ];

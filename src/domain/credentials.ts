@@ -6,7 +6,7 @@ import type { Credentials } from '../platform/crypto/tokens.ts';
 import { usuarios } from '../platform/db/schema.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
 import { iso } from '../platform/db/sql.ts';
-import { updateAccountIf } from './accounts.ts';
+import { accountAddress, updateAccountIf } from './accounts.ts';
 import { live, liveOwner } from './liveness.ts';
 import { endLogins } from './logins.ts';
 import type { Refusal } from './refusal.ts';
@@ -19,7 +19,7 @@ export type OwnCredentials = Account & { passwordBlockedUntil: number; codeBlock
 
 export async function readOwnCredentials(store: Store, claims: Claims): Promise<OwnCredentials> {
   const throttles = {
-    passwordBlockedUntil: blockedUntil(store, 'password', sql`usuarios.email`),
+    passwordBlockedUntil: blockedUntil(store, 'password', accountAddress(claims.id)),
     codeBlockedUntil: blockedUntil(store, 'codigo', claims.id),
   };
   return live(

@@ -1,5 +1,5 @@
+import { nameFromEmail } from '../contract/address.ts';
 import { invalidField } from '../contract/errors.ts';
-import { nameFromEmail } from '../contract/fields.ts';
 import type { PasswordPolicy } from '../platform/config.ts';
 
 const MAX_LENGTH = 256;

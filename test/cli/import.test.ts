@@ -216,3 +216,25 @@ describe('into a database that has data', () => {
     expect(target.data()).toEqual([]);
   });
 });
+
+test('a CSV file joins the spellings of one address, and finds an account stored under an older one', async () => {
+  const target = importer();
+  await target.run(fixture('releases/0.1.0/export.json'));
+  const rows = [
+    'sola@peñalara.example,Uno',
+    'ines@xn--pealara-5za.example,Uno',
+    'n@xn--espaa-rta.es,Uno',
+    'n\u200B@españa.es,Dos',
+  ];
+  expect(await target.run(`email,empresa\n${rows.join('\n')}`)).toContain('users: 1 new, 2 left');
+  expect(
+    target.rows(
+      "select u.email, e.nombre from usuarios u join usuario_empresas on usuario_id = u.id join empresas e on e.id = empresa_id where e.nombre in ('Uno', 'Dos') order by 1, 2",
+    ),
+  ).toEqual([
+    'ines@xn--pealara-5za.example|Uno',
+    'n@españa.es|Dos',
+    'n@españa.es|Uno',
+    'sola@xn--pealara-5za.example|Uno',
+  ]);
+});

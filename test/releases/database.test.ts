@@ -1,4 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
+import { canonicalEmail } from '../../src/contract/address.ts';
 import { createWorld, expectError, totp } from '../support/world.ts';
 import { RELEASES } from './releases.ts';
 
@@ -44,6 +45,17 @@ describe.each(RELEASES)('the database of $name', (release) => {
         nuevaPassword: 'otra-clave',
       });
       expect((await w.login({ ...account, password: 'otra-clave' })).datos?.usuario.id).toBe(account.id);
+    }
+  });
+
+  test('finds an account stored under an older spelling by the usual one, and makes it no twin', async () => {
+    const w = await migrated();
+    const admin = release.liveTokens[1];
+    const usual = (account) => ({ ...account, email: canonicalEmail(account.email), nombre: 'Otra' });
+    const twins = Map.groupBy(release.accounts, (account) => usual(account).email);
+    for (const [account, twin] of twins.values()) {
+      expectError(await w.call('POST /api/usuarios', { token: admin, body: usual(account) }), 409, 'email_en_uso');
+      if (!twin) expect((await w.login(usual(account))).datos.usuario.id).toBe(account.id);
     }
   });
 

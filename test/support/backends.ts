@@ -3,7 +3,7 @@ import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { addressOf, migrateDatabase } from '../../src/cli/database.ts';
+import { engineAddress, migrateDatabase } from '../../src/cli/database.ts';
 import { seedDemo } from '../../src/cli/stack/demo.ts';
 import { openEngine } from '../../src/cli/stack/engine.ts';
 import { hranaHandler } from '../../src/cli/stack/hrana.ts';
@@ -46,7 +46,7 @@ async function openBackend(template, file, script) {
   const proxies = { db: await faultyProxy(hranaHandler(engine)), mail: await faultyProxy(mailCatcher()) };
   return {
     urls: () => ({ db: proxies.db.url, mail: proxies.mail.url }),
-    migrate: () => migrateDatabase(addressOf(engine)),
+    migrate: () => migrateDatabase(engineAddress(engine)),
     fault: (target, fault) => proxies[target].setFault(fault),
     seen: (target) => proxies[target].seen.splice(0),
     sql(text, args = []) {
@@ -66,8 +66,8 @@ export default async function setup(project) {
   const folder = mkdtempSync(join(tmpdir(), 'llavero-'));
   const template = join(folder, 'template.db');
   const engine = openEngine(template);
-  await migrateDatabase(addressOf(engine));
-  await seedDemo(connect(addressOf(engine)));
+  await migrateDatabase(engineAddress(engine));
+  await seedDemo(connect(engineAddress(engine)));
   engine.close();
 
   const backends = new Map();

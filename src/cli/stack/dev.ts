@@ -5,7 +5,7 @@ import { parseEnv } from 'node:util';
 import { loadConfig } from '../../platform/config.ts';
 import { connect } from '../../platform/db/connection.ts';
 import { SETTING_NAMES } from '../../platform/settings.ts';
-import { addressOf, createDataDir, embeddedFile, migrateDatabase } from '../database.ts';
+import { createDataDir, embeddedFile, engineAddress, migrateDatabase } from '../database.ts';
 import { CommandError, dataDir, devVars, type Environment, readEnvironment } from '../environment.ts';
 import { newSecret } from '../keys.ts';
 import { demoAccountLines, seedDemo } from './demo.ts';
@@ -65,8 +65,8 @@ function workerSettings(env: Environment, port: number): Record<string, string> 
 async function openEmbedded(file: string): Promise<Engine> {
   if (!existsSync(file)) {
     const draft = openEngine(':memory:');
-    await migrateDatabase(addressOf(draft));
-    await seedDemo(connect(addressOf(draft)));
+    await migrateDatabase(engineAddress(draft));
+    await seedDemo(connect(engineAddress(draft)));
     for (const leftover of ['.new', '-wal', '-shm']) rmSync(file + leftover, { force: true });
     draft.run('vacuum into ?', [`${file}.new`]);
     draft.close();

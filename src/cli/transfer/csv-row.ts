@@ -1,4 +1,5 @@
-import { isEmail, isStorable, isUuid, normalizeEmail } from '../../contract/fields.ts';
+import { isEmail, spellingOf } from '../../contract/address.ts';
+import { isStorable, isUuid } from '../../contract/fields.ts';
 import type { CompanyRole, Theme } from '../../contract/vocabulary.ts';
 import { readHashFormat } from '../../platform/crypto/hash-format.ts';
 import type { Cells } from './csv-table.ts';
@@ -39,7 +40,7 @@ export function readRow(cells: Cells, fault: (message: string) => void): Row {
     );
   };
   const address = (cell: string): string | undefined => {
-    const email = normalizeEmail(cell);
+    const email = spellingOf(cell);
     return isEmail(email) && !isGarbled(cell) ? email : undefined;
   };
 

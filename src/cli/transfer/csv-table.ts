@@ -1,6 +1,7 @@
 // Finds the table in a CSV file: its delimiter, its header and its rows.
+
 import { CsvError, type Options, parse } from 'csv-parse/sync';
-import { isEmail, normalizeEmail } from '../../contract/fields.ts';
+import { isEmail, spellingOf } from '../../contract/address.ts';
 import { CommandError } from '../environment.ts';
 import { type Findings, quote } from './dataset.ts';
 import { type Column, readColumn } from './spellings.ts';
@@ -66,7 +67,7 @@ function findHeader(file: Buffer, findings: Findings): Header {
     );
 
   for (const { line, delimiter, titles } of candidates) {
-    if (line < header.line && delimiter === header.delimiter && titles.some((cell) => isEmail(normalizeEmail(cell)))) {
+    if (line < header.line && delimiter === header.delimiter && titles.some((cell) => isEmail(spellingOf(cell)))) {
       findings.warnings.push(`row ${line + 1}: holds an address but stands above the header, so it was not read`);
     }
   }

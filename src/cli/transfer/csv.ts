@@ -1,6 +1,7 @@
 // Gathers a CSV file's rows, one per membership, into accounts and companies.
+
 import { createHash } from 'node:crypto';
-import { nameFromEmail } from '../../contract/fields.ts';
+import { canonicalEmail, nameFromEmail } from '../../contract/address.ts';
 import { stamps } from '../../platform/db/sql.ts';
 import { type Row, readRow } from './csv-row.ts';
 import { readTable } from './csv-table.ts';
@@ -25,7 +26,7 @@ function merger(
   const comparable = (field: keyof Row, value: string | boolean): string =>
     field === 'password_hash' ? String(value) : nameKey(String(value));
   const add = (key: string, entry: Entry, name: string): void => {
-    const known = merged.get(key) ?? { at: entry.at };
+    const known = merged.get(key) ?? { at: entry.at, email: entry.email };
     merged.set(key, known);
     for (const field of fields) {
       const [earlier, value] = [known[field], entry[field]];
@@ -73,10 +74,10 @@ export function readCsv(file: Buffer, findings: Findings): Dataset {
   const companyOf = companyResolver(entries, findings);
   for (const entry of entries) {
     const empresaId = companyOf(entry);
-    if (entry.email) accounts.add(entry.email, entry, entry.email);
+    const email = entry.email && canonicalEmail(entry.email);
+    if (email) accounts.add(email, entry, email);
     if (empresaId) companies.add(empresaId, entry, 'this company');
-    if (entry.email && empresaId)
-      memberships.add(`${entry.email} ${empresaId}`, entry, `${entry.email} in this company`);
+    if (email && empresaId) memberships.add(`${email} ${empresaId}`, entry, `${email} in this company`);
   }
 
   const times = stamps({ now: Date.now() });
@@ -84,7 +85,7 @@ export function readCsv(file: Buffer, findings: Findings): Dataset {
   const idByEmail = new Map<string, string>();
   for (const [
     email,
-    { id: givenId, nombre = nameFromEmail(email), password_hash, estado, tema, at },
+    { id: givenId, email: spelling, nombre = nameFromEmail(email), password_hash, estado, tema, at },
   ] of accounts.merged) {
     const id = givenId ?? crypto.randomUUID();
     idByEmail.set(email, id);
@@ -92,6 +93,7 @@ export function readCsv(file: Buffer, findings: Findings): Dataset {
       id,
       idIsGenerated: !givenId,
       email,
+      ...(spelling !== email && { spelling }),
       nombre,
       password_hash,
       estado,

@@ -5,7 +5,8 @@ export interface Located {
   at: string;
 }
 
-export type Account = typeof usuarios.$inferInsert & Located & { idIsGenerated?: boolean };
+/** `spelling` is how a CSV file wrote the address, where that is not its canonical form. */
+export type Account = typeof usuarios.$inferInsert & Located & { idIsGenerated?: boolean; spelling?: string };
 export type Company = typeof empresas.$inferInsert & Located & { idIsGenerated?: boolean };
 export type Membership = typeof usuarioEmpresas.$inferInsert & Located;
 

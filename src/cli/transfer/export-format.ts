@@ -1,8 +1,10 @@
 // The export file. It is spelled out here, apart from the database's schema, because every later release must go on
 // reading it. What version 1 lacks is optional.
+
 import { JSONParser } from '@streamparser/json';
 import * as z from 'zod/mini';
-import { email, isStorable, rol, tema, uuid } from '../../contract/fields.ts';
+import { isEmail, spellingOf } from '../../contract/address.ts';
+import { isStorable, rol, tema, uuid } from '../../contract/fields.ts';
 import { readHashFormat } from '../../platform/crypto/hash-format.ts';
 import { CommandError } from '../environment.ts';
 import { type Dataset, emptyDataset, type Findings, type Located } from './dataset.ts';
@@ -12,6 +14,8 @@ export const MAX_EXPORT_BYTES: number = 500 * 2 ** 20;
 
 const id = uuid('id');
 const text = z.string().check(z.refine(isStorable));
+// An export keeps each account's own spelling.
+const email = z.string().check(z.overwrite(spellingOf), z.refine(isEmail));
 const optionalText = z.nullable(text);
 const flag = z.boolean();
 const count = z.int().check(z.gte(0));

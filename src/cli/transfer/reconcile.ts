@@ -1,5 +1,7 @@
 // Compares a file with the database, leaving only what is new.
+
 import { sql } from 'drizzle-orm';
+import { canonicalEmail } from '../../contract/address.ts';
 import type { Db } from '../../platform/db/connection.ts';
 import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { type Account, type Company, type Dataset, type Findings, type Membership, nameKey, quote } from './dataset.ts';
@@ -17,21 +19,31 @@ interface MatchedAccounts extends Matched<Account> {
 }
 
 async function matchAccounts(db: Db, accounts: Account[], findings: Findings): Promise<MatchedAccounts> {
-  const { id, email, superadmin, email_verificado } = usuarios;
+  const { id, email, email_canonico, superadmin, email_verificado } = usuarios;
   const stored = await lookUp(
-    accounts.map((account) => [account.id, account.email]),
-    (keys) =>
-      db
-        .select({ id, email, superadmin, email_verificado })
+    accounts.map((account) => [account.id, canonicalEmail(account.email)]),
+    (keys) => {
+      const addresses = sql`(select value ->> 1 from ${keys})`;
+      return db
+        .select({ id, email, email_canonico, superadmin, email_verificado })
         .from(usuarios)
-        .where(sql`id in (select value ->> 0 from ${keys}) or email in (select value ->> 1 from ${keys})`),
+        .where(sql`id in (select value ->> 0 from ${keys}) or email in ${addresses} or email_canonico in ${addresses}`);
+    },
   );
   const byEmail = new Map(stored.map((row) => [row.email, row]));
+  // An export may hold two accounts that differ only in spelling. Neither is taken for the other.
+  const inFile = new Set(stored.length > 0 ? accounts.map((account) => account.email) : []);
+  const byOtherSpelling = new Map(
+    stored.filter((row) => !inFile.has(row.email)).map((row) => [row.email_canonico ?? row.email, row]),
+  );
   const byId = new Map(stored.map((row) => [row.id, row]));
   const matched: MatchedAccounts = { fresh: [], storedIds: new Map(), barred: new Map() };
 
   for (const account of accounts) {
-    const existing = byEmail.get(account.email);
+    const existing =
+      byEmail.get(account.spelling ?? account.email) ??
+      byEmail.get(account.email) ??
+      byOtherSpelling.get(canonicalEmail(account.email));
     const idHolder = byId.get(account.id);
     if (idHolder && idHolder !== existing)
       findings.faults.push(`${account.at}: the id of ${account.email} belongs to ${idHolder.email} in the database`);

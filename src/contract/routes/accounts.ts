@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
-import { email, estado, idParam, newPassword, nombre, object, rol } from '../fields.ts';
+import { email } from '../address.ts';
+import { estado, idParam, newPassword, nombre, object, rol } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import {
   boolean,

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
-import { estado, flag, idParam, isEmail, nombre, normalizeEmail, object, text } from '../fields.ts';
+import { BAD_EMAIL, isEmail, spellingOf } from '../address.ts';
+import { estado, flag, idParam, nombre, object, text } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import {
   boolean,
@@ -14,8 +15,8 @@ import {
 } from '../spec.ts';
 
 const contactEmail = text('email').check(
-  z.overwrite(normalizeEmail),
-  z.refine((value) => value === '' || isEmail(value), 'email debe ser una dirección de correo válida'),
+  z.overwrite(spellingOf),
+  z.refine((value) => value === '' || isEmail(value), BAD_EMAIL),
 );
 
 const companyChanges = {

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
-import { email, idParam, linkToken, newPassword, nombre, object, rol } from '../fields.ts';
+import { email } from '../address.ts';
+import { idParam, linkToken, newPassword, nombre, object, rol } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import { boolean, data, message, messageAndData, page, type Specs, string } from '../spec.ts';
 

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
-import { currentPassword, email, object, tema } from '../fields.ts';
+import { email } from '../address.ts';
+import { currentPassword, object, tema } from '../fields.ts';
 import { messageAndData, nullableString, type Specs, string } from '../spec.ts';
 import { ROLES } from '../vocabulary.ts';
 

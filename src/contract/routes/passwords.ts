@@ -1,4 +1,5 @@
-import { currentPassword, email, linkToken, newPassword, object } from '../fields.ts';
+import { email } from '../address.ts';
+import { currentPassword, linkToken, newPassword, object } from '../fields.ts';
 import type { Specs } from '../spec.ts';
 import { message } from '../spec.ts';
 

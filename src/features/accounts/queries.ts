@@ -1,4 +1,5 @@
 import { eq, sql } from 'drizzle-orm';
+import type { Address } from '../../contract/address.ts';
 import { found } from '../../contract/errors.ts';
 import type { Page, PageQuery } from '../../contract/paging.ts';
 import type { Cuenta, Membresia } from '../../contract/routes/accounts.ts';
@@ -25,7 +26,7 @@ import { insertIf, iso, type Rows, type Store, stamps } from '../../platform/db/
 import type { Caller } from '../../platform/http/scope.ts';
 
 interface AccountFields {
-  email: string;
+  email: Address;
   nombre: string;
   estado?: boolean;
 }
@@ -75,12 +76,12 @@ export async function createAccount(
   fields: AccountFields,
   password_hash?: string,
 ): Promise<Cuenta> {
-  const row = { ...fields, id: crypto.randomUUID(), password_hash, ...stamps(store) };
+  const row = { ...fields, email: fields.email.canonical, id: crypto.randomUUID(), password_hash, ...stamps(store) };
   const needsLink = !password_hash && fields.estado !== false;
   const [created] = await commit(
     store,
     { accion: 'usuario_creado', actor: caller, usuario: row },
-    [...refuseUnlessStill(store, caller), refuseTakenEmail(row.email, row.id)],
+    [...refuseUnlessStill(store, caller), refuseTakenEmail(fields.email)],
     (applied) => [
       insertIf(store.db, usuarios, row, applied).returning(accountColumns),
       ...queueAccountMail(store, 'bienvenida', row.id, needsLink ? applied : sql`0`),
@@ -93,17 +94,18 @@ export async function updateAccount(
   store: Store,
   caller: Caller,
   id: string,
-  changes: Partial<AccountFields>,
+  { email: newAddress, ...fields }: Partial<AccountFields>,
   hash?: string,
 ): Promise<Cuenta> {
+  const changes = { ...fields, ...(newAddress && { email: newAddress.canonical, email_canonico: null }) };
   const refusals = refuseUnlessMayChange(store, caller, id);
-  if (changes.email) refusals.push(refuseTakenEmail(changes.email, id));
+  if (newAddress) refusals.push(refuseTakenEmail(newAddress));
   if (changes.estado === false) refusals.push(refuseLastSuperadmin(id));
   const event: AuditEvent = {
     accion: 'usuario_actualizado',
     actor: caller,
     usuario: { id },
-    detalle: { ...changes, credenciales_nuevas: hash ? true : undefined },
+    detalle: { ...fields, email: newAddress?.canonical, credenciales_nuevas: hash ? true : undefined },
   };
   const movesAddress = sql`exists (select 1 from usuarios where id = ${id} and email != ${changes.email ?? null})`;
   const revokes = changes.estado === false ? sql`1` : movesAddress;

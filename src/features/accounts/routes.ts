@@ -1,3 +1,4 @@
+import { canonicalEmail } from '../../contract/address.ts';
 import { found } from '../../contract/errors.ts';
 import { accountApi } from '../../contract/routes/accounts.ts';
 import { admit } from '../../domain/access.ts';
@@ -34,7 +35,7 @@ export const accountRoutes: Route[] = [
       scope,
       c.get('caller'),
       fields,
-      await hashIfGiven(scope, password, fields.email),
+      await hashIfGiven(scope, password, fields.email.canonical),
     );
     return { mensaje: 'Usuario creado', datos: account };
   }),
@@ -47,17 +48,18 @@ export const accountRoutes: Route[] = [
 
   route('PUT /api/adminapp/usuarios/:id', async (c, scope) => {
     const { id } = c.req.valid('param');
-    const { password, ...changes } = c.req.valid('json');
+    const { password, email: address, ...fields } = c.req.valid('json');
     const claims = c.get('claims');
     const [callerRows, before] = await scope.db.batch([selectCaller(scope, claims), selectAccount(scope, id)]);
     const caller = admit('superadmin', claims, callerRows);
     const { email } = found(before);
+    const changes = { ...fields, email: address?.canonical === canonicalEmail(email) ? undefined : address };
     const account = await updateAccount(
       scope,
       caller,
       id,
       changes,
-      await hashIfGiven(scope, password, changes.email ?? email),
+      await hashIfGiven(scope, password, changes.email?.canonical ?? email),
     );
     return { mensaje: 'Usuario actualizado', datos: account };
   }),

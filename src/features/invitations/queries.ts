@@ -1,10 +1,11 @@
 import { type SQL, sql } from 'drizzle-orm';
+import type { Address } from '../../contract/address.ts';
+import { addressOf, nameFromEmail } from '../../contract/address.ts';
 import { found } from '../../contract/errors.ts';
-import { nameFromEmail } from '../../contract/fields.ts';
 import type { Page, PageQuery } from '../../contract/paging.ts';
 import type { Invitacion } from '../../contract/routes/invitations.ts';
 import type { CompanyRole } from '../../contract/vocabulary.ts';
-import { accountId, updateAccountIf } from '../../domain/accounts.ts';
+import { accountEmail, accountId, updateAccountIf } from '../../domain/accounts.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
 import { replacePassword } from '../../domain/credentials.ts';
@@ -43,12 +44,15 @@ function isOpen({ now }: Store, id: string): SQL {
   return sql`invitaciones.id = ${id} and expira_en > ${iso(now)} and ${IS_BACKED}`;
 }
 
-function isProven(email: string | SQL): SQL {
-  return sql`exists (select 1 from usuarios u where u.email = ${email} and u.email_verificado)`;
+function isProven(usuarioId: SQL): SQL {
+  return sql`exists (select 1 from usuarios u where u.id = ${usuarioId} and u.email_verificado)`;
 }
 
-function isActiveMember(email: string, empresaId: string): SQL {
-  return sql`exists (select 1 from usuario_empresas where usuario_id = ${accountId(email)} and empresa_id = ${empresaId} and estado)`;
+/** An invitation names an existing account by that account's own spelling. */
+const INVITED_ACCOUNT = sql`(select id from usuarios u where u.email = invitaciones.email)`;
+
+function isActiveMember(usuarioId: SQL, empresaId: string): SQL {
+  return sql`exists (select 1 from usuario_empresas where usuario_id = ${usuarioId} and empresa_id = ${empresaId} and estado)`;
 }
 
 export function listInvitations({ db, now }: Store, empresaId: string, query: PageQuery): Promise<Page<Invitacion>> {
@@ -64,8 +68,9 @@ export async function createInvitation(
   store: Store,
   caller: Caller,
   empresa_id: string,
-  { email, rol }: { email: string; rol: CompanyRole },
+  { email: address, rol }: { email: Address; rol: CompanyRole },
 ): Promise<Invitacion> {
+  const email = sql`coalesce(${accountEmail(accountId(address))}, ${address.canonical})`;
   const expira_en = iso(store.now + LINK_TTL_SECONDS.invitacion * 1000);
   const row = {
     id: crypto.randomUUID(),
@@ -82,7 +87,7 @@ export async function createInvitation(
     { accion: 'invitacion_creada', actor: caller, usuario: { email }, empresaId: empresa_id, detalle: { rol } },
     [
       ...refuseUnlessStill(store, caller),
-      refuse('ya_es_miembro', isActiveMember(email, empresa_id)),
+      refuse('ya_es_miembro', isActiveMember(accountId(address), empresa_id)),
       refuseThrottled(store, 'invitacion', empresa_id),
     ],
     (applied) => [
@@ -111,7 +116,7 @@ export async function readOffer(store: Store, id: string): Promise<Offer | undef
       ...columns,
       empresa_id: invitaciones.empresa_id,
       empresa: sql<string>`(select e.nombre from empresas e where e.id = invitaciones.empresa_id)`,
-      requiere_password: sql`not ${isProven(sql`invitaciones.email`)}`.mapWith(Boolean),
+      requiere_password: sql`not ${isProven(INVITED_ACCOUNT)}`.mapWith(Boolean),
     })
     .from(invitaciones)
     .where(isOpen(store, id));
@@ -126,13 +131,14 @@ function claimAccount(
   owner: { nombre?: string; hash: string },
   applied: SQL,
 ): Statement[] {
+  const usuarioId = accountId(addressOf(email));
   const row = { id, email, nombre: nameFromEmail(email), email_verificado: false, ...stamps(store) };
-  const unproven = sql`${applied} and not ${isProven(email)}`;
+  const unproven = sql`${applied} and not ${isProven(usuarioId)}`;
   return [
-    insertIf(store.db, usuarios, row, applied).onConflictDoNothing(),
-    ...replacePassword(store, accountId(email), owner.hash, unproven),
+    insertIf(store.db, usuarios, row, sql`${applied} and ${usuarioId} is null`),
+    ...replacePassword(store, usuarioId, owner.hash, unproven),
     clearAttempts(store, 'password', email, unproven),
-    updateAccountIf(store, accountId(email), { nombre: owner.nombre, email_verificado: true }, unproven),
+    updateAccountIf(store, usuarioId, { nombre: owner.nombre, email_verificado: true }, unproven),
   ];
 }
 
@@ -142,17 +148,19 @@ export async function acceptInvitation(
   owner?: { nombre?: string; hash: string },
 ): Promise<void> {
   const { email, empresa_id, rol } = offer;
+  const usuarioId = accountId(addressOf(email));
   const newId = crypto.randomUUID();
-  const account = (condition: SQL): SQL => sql`exists (select 1 from usuarios where email = ${email} and ${condition})`;
+  const account = (condition: SQL): SQL =>
+    sql`exists (select 1 from usuarios where id = ${usuarioId} and ${condition})`;
   await commit(
     store,
     {
-      ...ownEvent('invitacion_aceptada', { id: sql`coalesce(${accountId(email)}, ${newId})`, email }, empresa_id),
+      ...ownEvent('invitacion_aceptada', { id: sql`coalesce(${usuarioId}, ${newId})`, email }, empresa_id),
       detalle: { rol },
     },
     [
       refuse('invitacion_invalida', sql`not exists (select 1 from invitaciones where ${isOpen(store, offer.id)})`),
-      refuse('invitacion_invalida', owner ? sql`0` : sql`not ${isProven(email)}`),
+      refuse('invitacion_invalida', owner ? sql`0` : sql`not ${isProven(usuarioId)}`),
       refuse('cuenta_desactivada', account(sql`not estado`)),
       refuse('superadmin_sin_empresas', account(sql`superadmin`)),
     ],
@@ -160,8 +168,8 @@ export async function acceptInvitation(
       ...(owner ? claimAccount(store, newId, email, owner, applied) : []),
       upsertMembership(
         store,
-        { usuario_id: accountId(email), empresa_id, rol },
-        sql`${applied} and not ${isActiveMember(email, empresa_id)}`,
+        { usuario_id: usuarioId, empresa_id, rol },
+        sql`${applied} and not ${isActiveMember(usuarioId, empresa_id)}`,
       ),
       store.db.delete(invitaciones).where(sql`id = ${offer.id} and ${applied}`),
     ],

@@ -1,4 +1,7 @@
 import { eq, getTableColumns, sql } from 'drizzle-orm';
+import type { Address } from '../../contract/address.ts';
+import { canonicalEmail } from '../../contract/address.ts';
+import { accountId } from '../../domain/accounts.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
 import { refuseIfChanged, upgradeHash } from '../../domain/credentials.ts';
@@ -13,16 +16,16 @@ const MAX_USER_AGENT = 255;
 
 export async function readForLogin(
   store: Store,
-  email: string,
+  address: Address,
 ): Promise<{ account?: LoginAccount; blockedUntil: number }> {
   const [row] = await store.db
     .select({
       account: getTableColumns(usuarios),
       empresas: companiesColumn,
-      blockedUntil: blockedUntil(store, 'password', email),
+      blockedUntil: blockedUntil(store, 'password', address.canonical),
     })
     .from(ONE_ROW)
-    .leftJoin(usuarios, eq(usuarios.email, email));
+    .leftJoin(usuarios, eq(usuarios.id, accountId(address)));
   if (!row) throw new Error('A one-row query returned none');
   return {
     account: row.account ? { ...row.account, empresas: row.empresas } : undefined,
@@ -52,7 +55,7 @@ export async function startLogin(store: Store, account: LoginAccount, login: New
     store,
     ownEvent(account.totp_activo ? '2fa_desafio' : 'login', account, soleCompany(account)?.empresa_id),
     [
-      refuseThrottled(store, 'password', account.email),
+      refuseThrottled(store, 'password', canonicalEmail(account.email)),
       refuseIfChanged('credenciales_invalidas', account),
       refuse(
         'credenciales_invalidas',

@@ -24,8 +24,9 @@ function failure(email: string, motivo: ErrorCode, account?: LoginAccount): Audi
 
 export const loginRoutes: Route[] = [
   route('POST /api/auth/login', async (c, scope) => {
-    const { email, password } = c.req.valid('json');
-    const { account, blockedUntil } = await readForLogin(scope, email);
+    const { email: address, password } = c.req.valid('json');
+    const email = address.canonical;
+    const { account, blockedUntil } = await readForLogin(scope, address);
     stopIfThrottled(blockedUntil);
 
     const verdict = await verifyPassword(account?.password_hash, password);

@@ -1,4 +1,5 @@
 import { eq, type SQL, sql } from 'drizzle-orm';
+import type { Address } from '../../contract/address.ts';
 import { found } from '../../contract/errors.ts';
 import type { Page, PageQuery } from '../../contract/paging.ts';
 import type { Miembro } from '../../contract/routes/members.ts';
@@ -94,15 +95,22 @@ export async function createMember(
   store: Store,
   caller: Caller,
   empresaId: string,
-  { email, nombre, rol }: { email: string; nombre: string; rol: CompanyRole },
+  { email: address, nombre, rol }: { email: Address; nombre: string; rol: CompanyRole },
   password_hash: string,
 ): Promise<Miembro> {
   const key = { empresa_id: empresaId, usuario_id: crypto.randomUUID() };
-  const account = { id: key.usuario_id, email, nombre, password_hash, email_verificado: false, ...stamps(store) };
+  const account = {
+    id: key.usuario_id,
+    email: address.canonical,
+    nombre,
+    password_hash,
+    email_verificado: false,
+    ...stamps(store),
+  };
   const [, , member] = await commit(
     store,
     { ...memberEvent('usuario_creado', caller, key, { rol }), usuario: account },
-    [...refuseUnlessStill(store, caller), refuseTakenEmail(email, account.id)],
+    [...refuseUnlessStill(store, caller), refuseTakenEmail(address)],
     (applied) => [
       insertIf(store.db, usuarios, account, applied),
       upsertMembership(store, { ...key, rol }, applied),

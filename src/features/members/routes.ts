@@ -16,7 +16,7 @@ export const memberRoutes: Route[] = [
   route('POST /api/usuarios', async (c, scope) => {
     const { password, ...member } = c.req.valid('json');
     const caller = c.get('caller');
-    await checkNewPassword(scope.config.passwords, 'password', password, member.email);
+    await checkNewPassword(scope.config.passwords, 'password', password, member.email.canonical);
     return {
       mensaje: 'Usuario creado',
       datos: await createMember(scope, caller, companyOf(caller), member, hashPassword(password)),

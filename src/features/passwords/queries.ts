@@ -1,4 +1,6 @@
 import { eq, sql } from 'drizzle-orm';
+import type { Address } from '../../contract/address.ts';
+import { canonicalEmail } from '../../contract/address.ts';
 import type { Claims } from '../../contract/claims.ts';
 import { accountId, updateAccountIf } from '../../domain/accounts.ts';
 import { ownEvent } from '../../domain/audit.ts';
@@ -35,14 +37,14 @@ export async function resetPassword(store: Store, account: Credentials, hash: st
     (applied) => [
       ...replacePassword(store, account.id, hash, applied),
       updateAccountIf(store, account.id, { email_verificado: true }, applied),
-      clearAttempts(store, 'password', account.email, applied),
+      clearAttempts(store, 'password', canonicalEmail(account.email), applied),
     ],
   );
 }
 
 /** The same statements for a known address and an unknown one. */
-export async function requestReset(store: Store, email: string): Promise<{ deactivated: boolean }> {
-  const id = accountId(email);
+export async function requestReset(store: Store, address: Address): Promise<{ deactivated: boolean }> {
+  const [id, email] = [accountId(address), address.canonical];
   const [[account]] = await commit(
     store,
     { accion: 'reset_solicitado', usuario: { id, email } },

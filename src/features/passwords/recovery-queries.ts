@@ -1,7 +1,8 @@
 // The two ways to take over an address without its password: `reset-admin`, and the command line.
 
 import { type SQL, sql } from 'drizzle-orm';
-import { nameFromEmail } from '../../contract/fields.ts';
+import type { Address } from '../../contract/address.ts';
+import { nameFromEmail } from '../../contract/address.ts';
 import { accountId, updateAccountIf } from '../../domain/accounts.ts';
 import type { Person } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
@@ -17,11 +18,11 @@ import { insertIf, iso, type Statement, type Store, stamps } from '../../platfor
 const DEVELOPMENT_COMPANY = { id: 'de5a4404-0000-4000-8000-000000000000', nombre: 'Empresa de desarrollo' };
 
 /** Creates the account or clears whatever keeps it from logging in. */
-function restoreAccount(store: Store, email: string, hash: string, when: SQL): Statement[] {
-  const id = accountId(email);
+function restoreAccount(store: Store, address: Address, hash: string, when: SQL): Statement[] {
+  const [id, email] = [accountId(address), address.canonical];
   const row = { id: crypto.randomUUID(), email, nombre: nameFromEmail(email), ...stamps(store) };
   return [
-    insertIf(store.db, usuarios, row, when).onConflictDoNothing(),
+    insertIf(store.db, usuarios, row, sql`${when} and ${id} is null`),
     ...replacePassword(store, id, hash, when),
     updateAccountIf(store, id, { estado: true, email_verificado: true, ...NO_SECOND_FACTOR }, when),
     clearAttempts(store, 'password', email, when),
@@ -32,16 +33,16 @@ function restoreAccount(store: Store, email: string, hash: string, when: SQL): S
 export async function restoreDevelopmentAdmin(
   store: Store,
   actor: Person,
-  email: string,
+  address: Address,
   hash: string,
   refusals: Refusal[],
 ): Promise<void> {
-  const id = accountId(email);
+  const [id, email] = [accountId(address), address.canonical];
   await commit(store, { accion: 'admin_reseteado', actor, usuario: { id, email } }, refusals, (applied) => {
     const needsCompany = sql`${applied} and not exists (select 1 ${companiesOf(id)})
-      and not (select superadmin from usuarios where email = ${email})`;
+      and not (select superadmin from usuarios where id = ${id})`;
     return [
-      ...restoreAccount(store, email, hash, applied),
+      ...restoreAccount(store, address, hash, applied),
       insertIf(store.db, empresas, { ...DEVELOPMENT_COMPANY, ...stamps(store) }, needsCompany).onConflictDoUpdate({
         target: empresas.id,
         set: { estado: true, updated_at: iso(store.now) },
@@ -51,14 +52,14 @@ export async function restoreDevelopmentAdmin(
   });
 }
 
-export async function establishSuperadmin(store: Store, email: string, hash: string): Promise<void> {
-  const id = accountId(email);
+export async function establishSuperadmin(store: Store, address: Address, hash: string): Promise<void> {
+  const [id, email] = [accountId(address), address.canonical];
   await commit(
     store,
     { accion: 'superadmin_establecido', usuario: { id, email } },
     [refuse('superadmin_sin_empresas', sql`exists (select 1 from usuario_empresas where usuario_id = ${id})`)],
     (applied) => [
-      ...restoreAccount(store, email, hash, applied),
+      ...restoreAccount(store, address, hash, applied),
       updateAccountIf(store, id, { superadmin: true }, applied),
     ],
   );

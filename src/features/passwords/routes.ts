@@ -1,3 +1,4 @@
+import { addressOf } from '../../contract/address.ts';
 import { ApiError } from '../../contract/errors.ts';
 import { passwordApi } from '../../contract/routes/passwords.ts';
 import { confirmPassword } from '../../domain/attempts.ts';
@@ -48,7 +49,13 @@ export const passwordRoutes: Route[] = [
   route('POST /api/auth/reset-admin', async (c, scope) => {
     const { email, password } = DEVELOPMENT_ADMIN;
     const caller = c.get('caller');
-    await restoreDevelopmentAdmin(scope, caller, email, hashPassword(password), refuseUnlessStill(scope, caller));
+    await restoreDevelopmentAdmin(
+      scope,
+      caller,
+      addressOf(email),
+      hashPassword(password),
+      refuseUnlessStill(scope, caller),
+    );
     return { mensaje: `Admin reseteado: ${email} / ${password}` };
   }),
 ];

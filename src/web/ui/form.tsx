@@ -85,7 +85,7 @@ const INPUT_KINDS = {
   text: { type: 'text' },
   tel: { type: 'tel' },
   password: { type: 'password' },
-  // `type="email"` would turn españa.es into punycode, which is another identity here.
+  // `type="email"` would show españa.es as punycode, and refuse an accent before the `@`.
   email: { type: 'text', inputMode: 'email', autocapitalize: 'none', spellcheck: false },
 } as const;
 

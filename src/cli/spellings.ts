@@ -1,0 +1,36 @@
+import { sql } from 'drizzle-orm';
+import { addressOf, canonicalEmail } from '../contract/address.ts';
+import { accountEmail, accountId } from '../domain/accounts.ts';
+import type { Db } from '../platform/db/connection.ts';
+import { invitaciones, usuarios } from '../platform/db/schema.ts';
+import { chunks } from './transfer/dataset.ts';
+
+/** Only these can differ from their canonical form. */
+const UNUSUAL = sql`(email glob '*[^ -~]*' or email like '%xn--%')`;
+
+/**
+ * Lets an account stored under an older spelling be found by any spelling, and points such invitations at their
+ * account. SQL cannot decode punycode, so this follows each migration and import. Running it again changes nothing.
+ */
+export async function settleSpellings(db: Db): Promise<void> {
+  const accounts = await db
+    .select({ id: usuarios.id, email: usuarios.email })
+    .from(usuarios)
+    .where(sql`email_canonico is null and ${UNUSUAL}`);
+  const respelled = accounts
+    .map(({ id, email }) => [id, email, canonicalEmail(email)])
+    .filter(([, was, now]) => was !== now);
+  for (const chunk of chunks(respelled)) {
+    await db.run(sql`update usuarios set email_canonico = pair.value ->> 2 from json_each(${JSON.stringify(chunk)}) pair
+      where usuarios.id = pair.value ->> 0 and email = pair.value ->> 1`);
+  }
+  const invitations = await db
+    .select({ id: invitaciones.id, email: invitaciones.email })
+    .from(invitaciones)
+    .where(UNUSUAL);
+  for (const { id, email } of invitations.filter((row) => row.email !== canonicalEmail(row.email))) {
+    const address = addressOf(email);
+    await db.run(sql`update or ignore invitaciones
+      set email = coalesce(${accountEmail(accountId(address))}, ${address.canonical}) where id = ${id}`);
+  }
+}
