@@ -5,6 +5,11 @@ export const MAIL_KINDS = [
   'reset',
   'bienvenida',
   'invitacion',
+  'cuenta_creada',
+  'email_asignado',
+  'accesos_retirados',
+  'email_cambiado',
+  'password_restablecida',
   'password_cambiada',
   '2fa_activado',
   '2fa_desactivado',
@@ -49,6 +54,7 @@ export type AuditAction =
   | 'usuario_creado'
   | 'usuario_actualizado'
   | 'usuario_eliminado'
+  | 'accesos_retirados'
   | 'miembro_asignado'
   | 'miembro_actualizado'
   | 'miembro_eliminado'

@@ -24,6 +24,10 @@ export function accountEmail(id: string | SQL): SQL {
   return sql`(select email from usuarios where id = ${id})`;
 }
 
+export function isActive(id: string | SQL): SQL {
+  return sql`exists (select 1 from usuarios where id = ${id} and estado)`;
+}
+
 export function updateAccountIf(
   { db }: Store,
   id: string | SQL,

@@ -1,4 +1,5 @@
 import type { SQL } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
 import type { AuditAction } from '../contract/vocabulary.ts';
 import { type AuditDetail, auditoria } from '../platform/db/schema.ts';
 import { insertIf, iso, type Statement, type Store } from '../platform/db/sql.ts';
@@ -45,4 +46,9 @@ export function recordEvent(store: Store, event: AuditEvent, when: SQL, id: stri
     created_at: iso(store.now),
   };
   return insertIf(store.db, auditoria, row, when);
+}
+
+/** True, later in the same batch, only if that event was recorded. */
+export function isRecorded(eventId: string): SQL {
+  return sql`exists (select 1 from auditoria where auditoria.id = ${eventId})`;
 }

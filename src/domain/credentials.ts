@@ -11,7 +11,7 @@ import { live, liveOwner } from './liveness.ts';
 import { endLogins } from './logins.ts';
 import type { Refusal } from './refusal.ts';
 import { refuse } from './refusal.ts';
-import { blockedUntil } from './throttle.ts';
+import { blockedUntil, clearAttempts } from './throttle.ts';
 
 export type Account = typeof usuarios.$inferSelect;
 
@@ -35,17 +35,29 @@ export function refuseIfChanged(code: ErrorCode, { id, version }: Credentials): 
   return refuse(code, sql`not exists (select 1 from usuarios where id = ${id} and version = ${version} and estado)`);
 }
 
-/** The only way an existing password changes. It ends the user's logins, open challenges and reset links. */
+/** For a change that raises `version`, which voids the account's mailed links. */
+export const VOIDED_LINKS = { version: sql`version + 1`, email_pendiente: null, email_pendiente_sid: null };
+
+/** An unproven account's first password is the one that an admin chose, and its latest the one last in use. */
+const WITH_OUTGOING_HASH = sql`iif(email_verificado or password_hash is null, hashes_vetados,
+  json_array(coalesce(hashes_vetados ->> 0, password_hash), password_hash))`;
+
+/**
+ * The only way an existing password changes. It ends the user's logins, open challenges and mailed links. Guesses at
+ * the old password no longer count, nor do the mails whose links it voids.
+ */
 export function replacePassword(
   store: Store,
   usuarioId: string | SQL,
-  password_hash: string,
+  password_hash: string | null,
   when: SQL,
   keepSid?: string,
 ): Statement[] {
+  const changes = { password_hash, hashes_vetados: WITH_OUTGOING_HASH, ...VOIDED_LINKS, updated_at: iso(store.now) };
   return [
     ...endLogins(store, usuarioId, when, keepSid),
-    updateAccountIf(store, usuarioId, { password_hash, version: sql`version + 1`, updated_at: iso(store.now) }, when),
+    clearAttempts(store, ['password', 'reset_correo'], usuarioId, when),
+    updateAccountIf(store, usuarioId, changes, when),
   ];
 }
 

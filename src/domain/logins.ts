@@ -14,7 +14,7 @@ export function deleteLogins({ db }: Store, usuarioId: string | SQL, when: SQL):
 }
 
 /** Ends every login and open challenge of a user, but for `keepSid`. */
-export function endLogins(store: Store, usuarioId: string | SQL, when: SQL, keepSid?: string): [Statement, Statement] {
+export function endLogins(store: Store, usuarioId: string | SQL, when: SQL, keepSid?: string): Statement[] {
   return [
     deleteLogins(store, usuarioId, sql`id is not ${keepSid ?? null} and ${when}`),
     endInheritedTokens(store, usuarioId, when),

@@ -4,6 +4,7 @@ import type { MailKind } from '../contract/vocabulary.ts';
 import { intentos } from '../platform/db/schema.ts';
 import { insertIf, type Statement, type Store } from '../platform/db/sql.ts';
 import { networkOf } from '../platform/http/network.ts';
+import { accountAddress, accountEmail } from './accounts.ts';
 import type { Refusal } from './refusal.ts';
 
 const MINUTE_MS = 60_000;
@@ -23,6 +24,7 @@ const LIMITS = {
     { per: 'source', max: 100, minutes: 15 },
   ],
   codigo: [{ per: 'subject', max: 5, minutes: 15 }],
+  cambio_password: [{ per: 'subject', max: 10, minutes: 60 }],
   reset_solicitud: [{ per: 'source', max: 30, minutes: 60 }],
   reset_correo: [{ per: 'subject', max: 3, minutes: 60 }],
   invitacion: [{ per: 'subject', max: 200, minutes: 24 * 60 }],
@@ -80,6 +82,8 @@ export function countAttempt(
   return insertIf(store.db, intentos, { tipo: kind, sujeto: subject, red: source, momento: store.now }, when);
 }
 
-export function clearAttempts(store: Store, kind: ThrottleKind, subject: string | SQL, when: SQL): Statement {
-  return store.db.delete(intentos).where(sql`tipo = ${kind} and sujeto = ${subject} and ${when}`);
+/** Forgets what has been counted against an account, by its id or by its address. */
+export function clearAttempts(store: Store, kinds: ThrottleKind[], usuarioId: string | SQL, when: SQL): Statement {
+  const subjects = sql`(${usuarioId}, ${accountEmail(usuarioId)}, ${accountAddress(usuarioId)})`;
+  return store.db.delete(intentos).where(sql`tipo in ${kinds} and sujeto in ${subjects} and ${when}`);
 }

@@ -26,6 +26,7 @@ const ACTION_NAMES = new Map<string, string>(
     usuario_creado: 'Usuario creado',
     usuario_actualizado: 'Usuario actualizado',
     usuario_eliminado: 'Usuario eliminado',
+    accesos_retirados: 'Accesos retirados',
     miembro_asignado: 'Miembro asignado',
     miembro_actualizado: 'Miembro actualizado',
     miembro_eliminado: 'Miembro quitado',

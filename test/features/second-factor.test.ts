@@ -178,15 +178,14 @@ describe('secrets at rest', () => {
 });
 
 describe('no way around it', () => {
-  test('not a password reset, nor an invitation', async () => {
-    const w = await createWorld();
-    const member = await w.addMember(await w.token(ADMIN), 'nueva@x.com');
-    await w.enrol(member, await w.token(member));
+  test('not a password reset, nor an invitation, once the account is proven', async () => {
+    const { w } = await enrolled();
+    const member = ADMIN;
     await w.ok('POST /api/auth/aceptar-invitacion', undefined, {
       token: await w.invite(await w.token(BETA_ADMIN), member.email),
       password: 'por-invitacion',
     });
-    expect((await w.login({ ...member, password: 'por-invitacion' })).datos.requiere_2fa).toBe(true);
+    expect((await w.login(member)).datos.requiere_2fa).toBe(true);
     await w.ok('POST /api/auth/reset-password', undefined, {
       token: await w.resetToken(member),
       nuevaPassword: 'por-enlace',

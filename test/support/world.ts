@@ -89,6 +89,7 @@ export async function createWorld(settings = {}, app = worker, databaseScript = 
     },
     /** Starts a two-trip request, and returns once its write is held at the proxy. `answer` comes later. */
     async holdWrite(delayMs, request) {
+      await world.settle();
       await world.seen('db');
       await world.fault('db', { skip: 1, times: 1, delayMs });
       const answer = request();
@@ -157,10 +158,22 @@ export async function createWorld(settings = {}, app = worker, databaseScript = 
       return (await (await fetch(`${urls.mail}/emails`)).json()).filter((mail) => !to || mail.to === to);
     },
 
-    /** The token in the newest mail to this address. */
-    mailedToken: async (to) => [...linkIn((await world.mails(to)).at(-1)).searchParams.values()].at(-1),
+    /** The token in the newest link mailed to this address. */
+    async mailedToken(to) {
+      const mail = (await world.mails(to)).findLast(({ text }) => text.includes('_token='));
+      return [...linkIn(mail).searchParams.values()].at(-1);
+    },
+
+    /** Uses a reset link, by default the newest one mailed. */
+    reset: async ({ email }, nuevaPassword, token) =>
+      world.call('POST /api/auth/reset-password', {
+        body: { token: token ?? (await world.mailedToken(email)), nuevaPassword },
+      }),
+
+    accept: (token, password) => world.call('POST /api/auth/aceptar-invitacion', { body: { token, password } }),
 
     async resetToken({ email }) {
+      await world.settle();
       await world.ok('POST /api/auth/solicitar-reset', undefined, { email });
       return world.mailedToken(email);
     },

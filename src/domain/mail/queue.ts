@@ -9,9 +9,6 @@ import { accountEmail } from '../accounts.ts';
 import type { ThrottleKind } from '../throttle.ts';
 import { blockedUntil, countAttempt } from '../throttle.ts';
 
-/** The mail's row, and its count against the recipient's bound. */
-export type Queued = [Statement, Statement];
-
 type Mail = Omit<
   SQLiteInsertValue<typeof correos>,
   'id' | 'tipo' | 'destinatario' | 'proximo_intento' | 'created_at'
@@ -24,7 +21,7 @@ type Mail = Omit<
 const OWN_SENDER = '';
 
 /** Past the recipient's bound nothing is queued, and the change goes ahead without it. */
-export function queueMail(store: Store, mail: Mail, when: SQL, sender: string = OWN_SENDER): Queued {
+export function queueMail(store: Store, mail: Mail, when: SQL, sender: string = OWN_SENDER): Statement[] {
   const id = crypto.randomUUID();
   const row = { ...mail, id, proximo_intento: store.now, created_at: iso(store.now) };
   const kind: ThrottleKind = mail.tipo === 'reset' ? 'reset_correo' : `correo:${mail.tipo}`;
@@ -41,7 +38,7 @@ export function queueAccountMail(
   tipo: Exclude<MailKind, 'invitacion'>,
   usuarioId: string | SQL,
   when: SQL,
-): Queued {
+): Statement[] {
   const usuario_version = sql`(select version from usuarios where id = ${usuarioId})`;
   return queueMail(
     store,
@@ -54,7 +51,7 @@ export function queueInvitationMail(
   store: Store,
   invitation: { id: string; email: string | SQL; empresa_id: string },
   when: SQL,
-): Queued {
+): Statement[] {
   const { id, email, empresa_id } = invitation;
   const empresa = sql`(select nombre from empresas where id = ${empresa_id})`;
   return queueMail(store, { tipo: 'invitacion', destinatario: email, invitacion_id: id, empresa }, when, empresa_id);

@@ -1,5 +1,7 @@
 import { eq, getTableColumns, type SQL, sql } from 'drizzle-orm';
 import type { MiddlewareHandler } from 'hono';
+import type { MailKind } from '../../contract/vocabulary.ts';
+import type { LinkPurpose } from '../../platform/crypto/tokens.ts';
 import { LINK_TTL_SECONDS, signLink } from '../../platform/crypto/tokens.ts';
 import { correos } from '../../platform/db/schema.ts';
 import { log } from '../../platform/http/log.ts';
@@ -17,6 +19,16 @@ const MAX_PER_RUN = 100;
 const MAX_RUN_MS = 45_000;
 /** A wait this short is Resend's per-second limit, and worth sitting out. */
 const SHORT_WAIT_MS = 2000;
+
+/** The kinds that carry a link, and what for. The others are plain notices. */
+const LINK_OF: Partial<Record<MailKind, LinkPurpose>> = {
+  reset: 'reset',
+  bienvenida: 'reset',
+  cuenta_creada: 'reset',
+  email_asignado: 'reset',
+  accesos_retirados: 'reset',
+  invitacion: 'invitacion',
+};
 
 type Claimed = typeof correos.$inferSelect & { password_hash: string | null; overtaken: boolean };
 
@@ -42,8 +54,8 @@ async function claim({ db }: Job, which: SQL): Promise<Claimed | undefined> {
 /** The mail's link, made now from the row. `stale` if it would no longer work; undefined for a plain notice. */
 async function linkFor({ config }: Job, mail: Claimed): Promise<URL | 'stale' | undefined> {
   const issuedMs = Date.parse(mail.created_at);
-  if (mail.tipo !== 'invitacion' && mail.tipo !== 'reset' && mail.tipo !== 'bienvenida') return undefined;
-  const purpose = mail.tipo === 'invitacion' ? 'invitacion' : 'reset';
+  const purpose = LINK_OF[mail.tipo];
+  if (!purpose) return undefined;
   const subject = mail.invitacion_id ?? mail.usuario_id;
   if (!subject || mail.overtaken || Date.now() >= issuedMs + LINK_TTL_SECONDS[purpose] * 1000) return 'stale';
 

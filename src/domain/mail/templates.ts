@@ -11,6 +11,9 @@ interface Wording {
 
 const NOT_YOU = 'Si no has sido tú, restablece tu contraseña cuanto antes y avisa a tu administrador.';
 
+const ASK_AGAIN = 'Si el enlace ha vencido, pide otro con «¿Olvidaste tu contraseña?» al iniciar sesión.';
+const WHO_TO_TELL = 'Si no lo esperabas, avisa cuanto antes a tu administrador.';
+
 const WORDING: Record<MailKind, (empresa: string) => Wording> = {
   reset: () => ({
     subject: 'Restablece tu contraseña',
@@ -22,13 +25,41 @@ const WORDING: Record<MailKind, (empresa: string) => Wording> = {
     subject: 'Elige la contraseña de tu cuenta',
     body: 'Se ha creado una cuenta con esta dirección. Para entrar, elige tu contraseña. El enlace vale durante una hora.',
     button: 'Elegir mi contraseña',
-    footer: 'Si el enlace ha vencido, pide otro con «¿Olvidaste tu contraseña?» al iniciar sesión.',
+    footer: ASK_AGAIN,
   }),
   invitacion: (empresa) => ({
     subject: `Invitación para unirte a ${empresa}`,
     body: `Te han invitado a unirte a ${empresa}. El enlace vale durante 7 días y sirve una sola vez.`,
     button: 'Ver la invitación',
     footer: 'Si no esperabas esta invitación, ignora este mensaje.',
+  }),
+  cuenta_creada: () => ({
+    subject: 'Han creado una cuenta con tu dirección',
+    body: 'El administrador de una empresa ha creado una cuenta con esta dirección y ha elegido su contraseña. Elige tú otra para que solo tú puedas entrar. El enlace vale durante una hora.',
+    button: 'Elegir mi contraseña',
+    footer: ASK_AGAIN,
+  }),
+  email_asignado: () => ({
+    subject: 'Confirma tu dirección',
+    body: 'Un administrador ha puesto esta dirección en una cuenta. Para confirmar que es tuya, elige una contraseña nueva. El enlace vale durante una hora.',
+    button: 'Elegir mi contraseña',
+    footer: ASK_AGAIN,
+  }),
+  accesos_retirados: () => ({
+    subject: 'Elige una contraseña nueva para entrar',
+    body: 'Te han añadido a otra empresa. Como alguien más podía conocer tu contraseña, ha dejado de servir, igual que tu verificación en dos pasos. El enlace vale durante una hora.',
+    button: 'Elegir mi contraseña',
+    footer: ASK_AGAIN,
+  }),
+  email_cambiado: () => ({
+    subject: 'Tu cuenta ha cambiado de dirección',
+    body: 'La cuenta que usaba esta dirección usa ahora otra, y ya no se entra en ella con esta.',
+    footer: WHO_TO_TELL,
+  }),
+  password_restablecida: () => ({
+    subject: 'Tu contraseña se ha restablecido',
+    body: 'Se acaba de elegir una contraseña nueva con un enlace enviado a esta dirección, y se han cerrado todas tus sesiones.',
+    footer: 'Si no has sido tú, alguien lee tu correo: protégelo, restablece tu contraseña y avisa a tu administrador.',
   }),
   password_cambiada: () => ({
     subject: 'Tu contraseña ha cambiado',

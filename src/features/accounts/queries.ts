@@ -1,27 +1,30 @@
+import type { SQL } from 'drizzle-orm';
 import { eq, sql } from 'drizzle-orm';
 import type { Address } from '../../contract/address.ts';
 import { found } from '../../contract/errors.ts';
 import type { Page, PageQuery } from '../../contract/paging.ts';
 import type { Cuenta, Membresia } from '../../contract/routes/accounts.ts';
 import {
+  isActive,
   refuseLastSuperadmin,
   refuseMissingAccount,
   refuseTakenEmail,
   updateAccountIf,
 } from '../../domain/accounts.ts';
 import type { AuditEvent } from '../../domain/audit.ts';
-import { commit } from '../../domain/change.ts';
-import { NO_SECOND_FACTOR, replacePassword } from '../../domain/credentials.ts';
+import { commit, commitAndRead } from '../../domain/change.ts';
+import { replacePassword, VOIDED_LINKS } from '../../domain/credentials.ts';
 import { dropOrphanedInvitations } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
 import { endLogins } from '../../domain/logins.ts';
 import { queueAccountMail } from '../../domain/mail/queue.ts';
 import { refuseLastAdmin } from '../../domain/memberships.ts';
+import { reassignAddress, removeSecondFactors } from '../../domain/ownership.ts';
 import type { Refusal } from '../../domain/refusal.ts';
-import { clearAttempts } from '../../domain/throttle.ts';
 import { readPage } from '../../platform/db/paging.ts';
 import { correos, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { matches } from '../../platform/db/search.ts';
+import type { Statement } from '../../platform/db/sql.ts';
 import { insertIf, iso, type Rows, type Store, stamps } from '../../platform/db/sql.ts';
 import type { Caller } from '../../platform/http/scope.ts';
 
@@ -78,50 +81,45 @@ export async function createAccount(
 ): Promise<Cuenta> {
   const row = { ...fields, email: fields.email.canonical, id: crypto.randomUUID(), password_hash, ...stamps(store) };
   const needsLink = !password_hash && fields.estado !== false;
-  const [created] = await commit(
+  const created = await commitAndRead(
     store,
     { accion: 'usuario_creado', actor: caller, usuario: row },
     [...refuseUnlessStill(store, caller), refuseTakenEmail(fields.email)],
     (applied) => [
-      insertIf(store.db, usuarios, row, applied).returning(accountColumns),
+      insertIf(store.db, usuarios, row, applied),
       ...queueAccountMail(store, 'bienvenida', row.id, needsLink ? applied : sql`0`),
     ],
+    selectAccount(store, row.id),
   );
   return found(created);
 }
 
+/** `email` is given only if it is another address. */
 export async function updateAccount(
   store: Store,
   caller: Caller,
   id: string,
-  { email: newAddress, ...fields }: Partial<AccountFields>,
+  { email, ...fields }: Partial<AccountFields>,
   hash?: string,
 ): Promise<Cuenta> {
-  const changes = { ...fields, ...(newAddress && { email: newAddress.canonical, email_canonico: null }) };
   const refusals = refuseUnlessMayChange(store, caller, id);
-  if (newAddress) refusals.push(refuseTakenEmail(newAddress));
-  if (changes.estado === false) refusals.push(refuseLastSuperadmin(id));
-  const event: AuditEvent = {
-    accion: 'usuario_actualizado',
-    actor: caller,
-    usuario: { id },
-    detalle: { ...fields, email: newAddress?.canonical, credenciales_nuevas: hash ? true : undefined },
-  };
-  const movesAddress = sql`exists (select 1 from usuarios where id = ${id} and email != ${changes.email ?? null})`;
-  const revokes = changes.estado === false ? sql`1` : movesAddress;
+  if (email) refusals.push(refuseTakenEmail(email));
+  const deactivates = fields.estado === false;
+  if (deactivates) refusals.push(refuseLastSuperadmin(id));
+  const detalle = { ...fields, email: email?.canonical, credenciales_nuevas: hash ? true : undefined };
+  const event: AuditEvent = { accion: 'usuario_actualizado', actor: caller, usuario: { id }, detalle };
 
-  const [, , , , updated] = await commit(store, event, refusals, (applied) => [
-    ...queueAccountMail(store, 'password_cambiada', id, hash ? applied : sql`0`),
-    ...endLogins(store, id, sql`${applied} and ${revokes}`),
-    store.db
-      .update(usuarios)
-      .set({ ...changes, version: sql`version + ${revokes}`, updated_at: iso(store.now) })
-      .where(sql`id = ${id} and ${applied}`)
-      .returning(accountColumns),
+  const effects = (applied: SQL): Statement[] => [
+    ...(hash && !email ? queueAccountMail(store, 'password_cambiada', id, applied) : []),
+    ...(email ? reassignAddress(store, id, email.canonical, applied) : []),
     ...(hash ? replacePassword(store, id, hash, applied) : []),
+    ...(deactivates ? endLogins(store, id, applied) : []),
+    updateAccountIf(store, id, { ...fields, ...(deactivates && VOIDED_LINKS), updated_at: iso(store.now) }, applied),
+    // Last, since each step above voids the links made before it.
+    ...(email ? queueAccountMail(store, 'email_asignado', id, sql`${applied} and ${isActive(id)}`) : []),
     dropOrphanedInvitations(store, sql`invitador_id = ${id} and ${applied}`),
-  ]);
-  return found(updated);
+  ];
+  return found(await commitAndRead(store, event, refusals, effects, selectAccount(store, id)));
 }
 
 export async function deleteAccount(store: Store, caller: Caller, id: string): Promise<void> {
@@ -155,8 +153,7 @@ export async function dropSecondFactor(store: Store, caller: Caller, id: string)
       id,
       sql`${applied} and (select totp_activo from usuarios where id = ${id})`,
     ),
-    updateAccountIf(store, id, NO_SECOND_FACTOR, applied),
-    clearAttempts(store, 'codigo', id, applied),
+    ...removeSecondFactors(store, id, applied),
     ...endLogins(store, id, applied),
   ]);
 }

@@ -3,8 +3,7 @@ import { found } from '../../contract/errors.ts';
 import { accountApi } from '../../contract/routes/accounts.ts';
 import { admit } from '../../domain/access.ts';
 import { selectCaller } from '../../domain/liveness.ts';
-import { checkNewPassword } from '../../domain/password-policy.ts';
-import { hashPassword } from '../../platform/crypto/password.ts';
+import { hashNewPassword } from '../../domain/new-password.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import type { Scope } from '../../platform/http/scope.ts';
 import {
@@ -21,9 +20,7 @@ import {
 const route = routesOf(accountApi);
 
 async function hashIfGiven(scope: Scope, password: string | undefined, email: string): Promise<string | undefined> {
-  if (password === undefined) return undefined;
-  await checkNewPassword(scope.config.passwords, 'password', password, email);
-  return hashPassword(password);
+  return password === undefined ? undefined : hashNewPassword(scope, 'password', password, email);
 }
 
 export const accountRoutes: Route[] = [

@@ -3,8 +3,8 @@ import { found } from '../../contract/errors.ts';
 import type { Page, PageQuery } from '../../contract/paging.ts';
 import type { CompanyChanges, Empresa } from '../../contract/routes/companies.ts';
 import type { AuditEvent } from '../../domain/audit.ts';
-import { commit } from '../../domain/change.ts';
-import { refuseMissingCompany } from '../../domain/companies.ts';
+import { commit, commitAndRead } from '../../domain/change.ts';
+import { refuseMissingCompany, selectCompanyById } from '../../domain/companies.ts';
 import { dropOrphanedInvitations } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
 import type { Refusal } from '../../domain/refusal.ts';
@@ -36,11 +36,12 @@ export async function createCompany(
   fields: CompanyChanges & { nombre: string },
 ): Promise<Empresa> {
   const id = crypto.randomUUID();
-  const [created] = await commit(
+  const created = await commitAndRead(
     store,
     { accion: 'empresa_creada', actor: caller, empresaId: id, detalle: fields },
     [...refuseUnlessStill(store, caller), ...refuseUnverifiedRequirement(caller, id, fields)],
-    (applied) => [insertIf(store.db, empresas, { ...fields, id, ...stamps(store) }, applied).returning()],
+    (applied) => [insertIf(store.db, empresas, { ...fields, id, ...stamps(store) }, applied)],
+    selectCompanyById(store, id),
   );
   return found(created);
 }
@@ -51,7 +52,7 @@ export async function updateCompany(
   id: string,
   changes: CompanyChanges,
 ): Promise<Empresa> {
-  const [updated] = await commit(
+  const updated = await commitAndRead(
     store,
     { accion: 'empresa_actualizada', actor: caller, empresaId: id, detalle: changes },
     [
@@ -63,10 +64,10 @@ export async function updateCompany(
       store.db
         .update(empresas)
         .set({ ...changes, updated_at: iso(store.now) })
-        .where(sql`id = ${id} and ${applied}`)
-        .returning(),
+        .where(sql`id = ${id} and ${applied}`),
       dropOrphanedInvitations(store, sql`empresa_id = ${id} and ${applied}`),
     ],
+    selectCompanyById(store, id),
   );
   return found(updated);
 }

@@ -1,4 +1,4 @@
-import { type SQL, sql } from 'drizzle-orm';
+import { eq, type SQL, sql } from 'drizzle-orm';
 import type { Address } from '../../contract/address.ts';
 import { addressOf, nameFromEmail } from '../../contract/address.ts';
 import { found } from '../../contract/errors.ts';
@@ -7,14 +7,15 @@ import type { Invitacion } from '../../contract/routes/invitations.ts';
 import type { CompanyRole } from '../../contract/vocabulary.ts';
 import { accountEmail, accountId, updateAccountIf } from '../../domain/accounts.ts';
 import { ownEvent } from '../../domain/audit.ts';
-import { commit } from '../../domain/change.ts';
-import { replacePassword } from '../../domain/credentials.ts';
+import { commit, commitAndRead } from '../../domain/change.ts';
 import { IS_BACKED } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
 import { queueInvitationMail } from '../../domain/mail/queue.ts';
 import { upsertMembership } from '../../domain/memberships.ts';
+import type { KnownPasswords } from '../../domain/ownership.ts';
+import { proveMailbox } from '../../domain/ownership.ts';
 import { refuse } from '../../domain/refusal.ts';
-import { clearAttempts, countAttempt, refuseThrottled } from '../../domain/throttle.ts';
+import { countAttempt, refuseThrottled } from '../../domain/throttle.ts';
 import { LINK_TTL_SECONDS } from '../../platform/crypto/tokens.ts';
 import { readPage } from '../../platform/db/paging.ts';
 import { invitaciones, usuarios } from '../../platform/db/schema.ts';
@@ -28,8 +29,8 @@ export interface Offer {
   rol: CompanyRole;
   empresa_id: string;
   empresa: string;
-  /** The address has no account, or one whose mailbox is not proven. */
   requiere_password: boolean;
+  account: KnownPasswords | null;
 }
 
 const columns = {
@@ -44,12 +45,10 @@ function isOpen({ now }: Store, id: string): SQL {
   return sql`invitaciones.id = ${id} and expira_en > ${iso(now)} and ${IS_BACKED}`;
 }
 
-function isProven(usuarioId: SQL): SQL {
-  return sql`exists (select 1 from usuarios u where u.id = ${usuarioId} and u.email_verificado)`;
+/** The address has no account, or one that is unproven or has no password. */
+function needsPassword(usuarioId: SQL): SQL {
+  return sql`not exists (select 1 from usuarios u where u.id = ${usuarioId} and u.email_verificado and u.password_hash is not null)`;
 }
-
-/** An invitation names an existing account by that account's own spelling. */
-const INVITED_ACCOUNT = sql`(select id from usuarios u where u.email = invitaciones.email)`;
 
 function isActiveMember(usuarioId: SQL, empresaId: string): SQL {
   return sql`exists (select 1 from usuario_empresas where usuario_id = ${usuarioId} and empresa_id = ${empresaId} and estado)`;
@@ -81,7 +80,7 @@ export async function createInvitation(
     created_at: iso(store.now),
     expira_en,
   };
-  const [, created] = await commit(
+  const created = await commitAndRead(
     store,
     // No `usuario.id`: the company's admins read this event, and it must not tell whether the address has an account.
     { accion: 'invitacion_creada', actor: caller, usuario: { email }, empresaId: empresa_id, detalle: { rol } },
@@ -92,10 +91,11 @@ export async function createInvitation(
     ],
     (applied) => [
       store.db.delete(invitaciones).where(sql`empresa_id = ${empresa_id} and email = ${email} and ${applied}`),
-      insertIf(store.db, invitaciones, row, applied).returning(columns),
+      insertIf(store.db, invitaciones, row, applied),
       ...queueInvitationMail(store, row, applied),
       countAttempt(store, 'invitacion', empresa_id, applied),
     ],
+    store.db.select(columns).from(invitaciones).where(eq(invitaciones.id, row.id)),
   );
   return found(created);
 }
@@ -116,14 +116,21 @@ export async function readOffer(store: Store, id: string): Promise<Offer | undef
       ...columns,
       empresa_id: invitaciones.empresa_id,
       empresa: sql<string>`(select e.nombre from empresas e where e.id = invitaciones.empresa_id)`,
-      requiere_password: sql`not ${isProven(INVITED_ACCOUNT)}`.mapWith(Boolean),
+      requiere_password: needsPassword(sql`usuarios.id`).mapWith(Boolean),
+      account: {
+        email_verificado: usuarios.email_verificado,
+        password_hash: usuarios.password_hash,
+        hashes_vetados: usuarios.hashes_vetados,
+      },
     })
     .from(invitaciones)
+    // An invitation names an existing account by that account's own spelling.
+    .leftJoin(usuarios, eq(usuarios.email, invitaciones.email))
     .where(isOpen(store, id));
   return offer;
 }
 
-/** Makes the account, or takes an unproven one away from whoever chose its password. Leaves a proven one alone. */
+/** Makes the account, or takes an unproven one away from whoever else holds it. A proven one keeps its name and password. */
 function claimAccount(
   store: Store,
   id: string,
@@ -133,12 +140,15 @@ function claimAccount(
 ): Statement[] {
   const usuarioId = accountId(addressOf(email));
   const row = { id, email, nombre: nameFromEmail(email), email_verificado: false, ...stamps(store) };
-  const unproven = sql`${applied} and not ${isProven(usuarioId)}`;
   return [
     insertIf(store.db, usuarios, row, sql`${applied} and ${usuarioId} is null`),
-    ...replacePassword(store, usuarioId, owner.hash, unproven),
-    clearAttempts(store, 'password', email, unproven),
-    updateAccountIf(store, usuarioId, { nombre: owner.nombre, email_verificado: true }, unproven),
+    updateAccountIf(
+      store,
+      usuarioId,
+      { nombre: owner.nombre ?? sql`nombre` },
+      sql`${applied} and not email_verificado`,
+    ),
+    ...proveMailbox(store, usuarioId, owner.hash, sql`${applied} and ${needsPassword(usuarioId)}`),
   ];
 }
 
@@ -160,7 +170,7 @@ export async function acceptInvitation(
     },
     [
       refuse('invitacion_invalida', sql`not exists (select 1 from invitaciones where ${isOpen(store, offer.id)})`),
-      refuse('invitacion_invalida', owner ? sql`0` : sql`not ${isProven(usuarioId)}`),
+      refuse('invitacion_invalida', owner ? sql`0` : needsPassword(usuarioId)),
       refuse('cuenta_desactivada', account(sql`not estado`)),
       refuse('superadmin_sin_empresas', account(sql`superadmin`)),
     ],

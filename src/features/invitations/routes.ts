@@ -1,8 +1,8 @@
 import { ApiError } from '../../contract/errors.ts';
 import { invitationApi } from '../../contract/routes/invitations.ts';
 import { companyOf } from '../../domain/access.ts';
-import { checkNewPassword } from '../../domain/password-policy.ts';
-import { hashPassword } from '../../platform/crypto/password.ts';
+import { hashNewPassword } from '../../domain/new-password.ts';
+import { forbiddenHashes } from '../../domain/ownership.ts';
 import { readLink } from '../../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import type { Scope } from '../../platform/http/scope.ts';
@@ -50,12 +50,10 @@ export const invitationRoutes: Route[] = [
   route('POST /api/auth/aceptar-invitacion', async (c, scope) => {
     const { token, nombre, password = '' } = c.req.valid('json');
     const offer = await offerBehind(scope, token);
-    if (offer.requiere_password) await checkNewPassword(scope.config.passwords, 'password', password, offer.email);
-    await acceptInvitation(
-      scope,
-      offer,
-      offer.requiere_password ? { nombre, hash: hashPassword(password) } : undefined,
-    );
+    const forbidden = offer.account ? forbiddenHashes(offer.account) : [];
+    const hash =
+      offer.requiere_password && (await hashNewPassword(scope, 'password', password, offer.email, forbidden));
+    await acceptInvitation(scope, offer, hash ? { nombre, hash } : undefined);
     return { mensaje: 'Invitación aceptada. Ya puedes iniciar sesión.' };
   }),
 ];

@@ -6,17 +6,18 @@ import type { Miembro } from '../../contract/routes/members.ts';
 import type { AuditAction, CompanyRole } from '../../contract/vocabulary.ts';
 import { accountEmail, refuseMissingAccount, refuseTakenEmail, updateAccountIf } from '../../domain/accounts.ts';
 import type { AuditEvent } from '../../domain/audit.ts';
-import { commit } from '../../domain/change.ts';
+import { commit, commitAndRead } from '../../domain/change.ts';
 import { refuseMissingCompany } from '../../domain/companies.ts';
 import { dropOrphanedInvitations } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
 import { refuseLastAdmin, upsertMembership } from '../../domain/memberships.ts';
+import { createUnproven, lockOutBeforeJoining } from '../../domain/ownership.ts';
 import type { Refusal } from '../../domain/refusal.ts';
 import { refuse } from '../../domain/refusal.ts';
 import { readPage } from '../../platform/db/paging.ts';
 import { type AuditDetail, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { matches } from '../../platform/db/search.ts';
-import { insertIf, iso, type Rows, type Statement, type Store, stamps } from '../../platform/db/sql.ts';
+import { iso, type Rows, type Statement, type Store } from '../../platform/db/sql.ts';
 import type { Caller } from '../../platform/http/scope.ts';
 
 interface MembershipKey {
@@ -104,19 +105,17 @@ export async function createMember(
     email: address.canonical,
     nombre,
     password_hash,
-    email_verificado: false,
-    ...stamps(store),
   };
-  const [, , member] = await commit(
+  const member = await commitAndRead(
     store,
     { ...memberEvent('usuario_creado', caller, key, { rol }), usuario: account },
     [...refuseUnlessStill(store, caller), refuseTakenEmail(address)],
     (applied) => [
-      insertIf(store.db, usuarios, account, applied),
+      ...createUnproven(store, account, applied),
       upsertMembership(store, { ...key, rol }, applied),
-      selectMember(store, key),
       ...settleInvitations(store, key, applied),
     ],
+    selectMember(store, key),
   );
   return found(member);
 }
@@ -139,7 +138,7 @@ export async function updateMember(
     refusals.push(refuse('sin_permiso', sql`${renames} and ${isShared}`));
   }
   const now = iso(store.now);
-  const [, , member] = await commit(
+  const member = await commitAndRead(
     store,
     memberEvent('miembro_actualizado', caller, key, { ...changes }),
     refusals,
@@ -154,9 +153,9 @@ export async function updateMember(
         { nombre, updated_at: now },
         sql`nombre != ${nombre ?? null} and ${applied}`,
       ),
-      selectMember(store, key),
       ...(standing.rol === undefined && standing.estado === undefined ? [] : settleInvitations(store, key, applied)),
     ],
+    selectMember(store, key),
   );
   return found(member);
 }
@@ -167,7 +166,7 @@ export async function assignMember(
   key: MembershipKey,
   standing: { rol: CompanyRole; estado?: boolean },
 ): Promise<Miembro> {
-  const [, member] = await commit(
+  const member = await commitAndRead(
     store,
     memberEvent('miembro_asignado', caller, key, standing),
     [
@@ -178,10 +177,11 @@ export async function assignMember(
       ...refuseDemotingLastAdmin(key, standing),
     ],
     (applied) => [
+      ...lockOutBeforeJoining(store, caller, key.usuario_id, key.empresa_id, applied),
       upsertMembership(store, { ...key, ...standing }, applied),
-      selectMember(store, key),
       ...settleInvitations(store, key, applied),
     ],
+    selectMember(store, key),
   );
   return found(member);
 }

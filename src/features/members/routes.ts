@@ -3,8 +3,7 @@ import { memberApi } from '../../contract/routes/members.ts';
 import { admit, companyOf } from '../../domain/access.ts';
 import { selectCompanyById } from '../../domain/companies.ts';
 import { selectCaller } from '../../domain/liveness.ts';
-import { checkNewPassword } from '../../domain/password-policy.ts';
-import { hashPassword } from '../../platform/crypto/password.ts';
+import { hashNewPassword } from '../../domain/new-password.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import { assignMember, createMember, listMembers, removeMember, updateMember } from './queries.ts';
 
@@ -16,10 +15,10 @@ export const memberRoutes: Route[] = [
   route('POST /api/usuarios', async (c, scope) => {
     const { password, ...member } = c.req.valid('json');
     const caller = c.get('caller');
-    await checkNewPassword(scope.config.passwords, 'password', password, member.email.canonical);
+    const hash = await hashNewPassword(scope, 'password', password, member.email.canonical);
     return {
       mensaje: 'Usuario creado',
-      datos: await createMember(scope, caller, companyOf(caller), member, hashPassword(password)),
+      datos: await createMember(scope, caller, companyOf(caller), member, hash),
     };
   }),
 

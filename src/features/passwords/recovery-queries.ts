@@ -6,12 +6,11 @@ import { nameFromEmail } from '../../contract/address.ts';
 import { accountId, updateAccountIf } from '../../domain/accounts.ts';
 import type { Person } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
-import { NO_SECOND_FACTOR, replacePassword } from '../../domain/credentials.ts';
 import { companiesOf } from '../../domain/liveness.ts';
 import { upsertMembership } from '../../domain/memberships.ts';
+import { proveMailbox, removeEveryWayIn } from '../../domain/ownership.ts';
 import type { Refusal } from '../../domain/refusal.ts';
 import { refuse } from '../../domain/refusal.ts';
-import { clearAttempts } from '../../domain/throttle.ts';
 import { empresas, usuarios } from '../../platform/db/schema.ts';
 import { insertIf, iso, type Statement, type Store, stamps } from '../../platform/db/sql.ts';
 
@@ -23,10 +22,9 @@ function restoreAccount(store: Store, address: Address, hash: string, when: SQL)
   const row = { id: crypto.randomUUID(), email, nombre: nameFromEmail(email), ...stamps(store) };
   return [
     insertIf(store.db, usuarios, row, sql`${when} and ${id} is null`),
-    ...replacePassword(store, id, hash, when),
-    updateAccountIf(store, id, { estado: true, email_verificado: true, ...NO_SECOND_FACTOR }, when),
-    clearAttempts(store, 'password', email, when),
-    clearAttempts(store, 'codigo', id, when),
+    ...removeEveryWayIn(store, id, when),
+    ...proveMailbox(store, id, hash, when),
+    updateAccountIf(store, id, { estado: true }, when),
   ];
 }
 

@@ -1,14 +1,16 @@
-import { addressOf } from '../../contract/address.ts';
+import { addressOf, canonicalEmail } from '../../contract/address.ts';
 import { ApiError } from '../../contract/errors.ts';
 import { passwordApi } from '../../contract/routes/passwords.ts';
 import { confirmPassword } from '../../domain/attempts.ts';
 import { readOwnCredentials } from '../../domain/credentials.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
+import { hashNewPassword } from '../../domain/new-password.ts';
+import { forbiddenHashes } from '../../domain/ownership.ts';
 import { checkNewPassword } from '../../domain/password-policy.ts';
 import { hashPassword } from '../../platform/crypto/password.ts';
 import { readLink } from '../../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
-import { changePassword, readCredentials, requestReset, resetPassword } from './queries.ts';
+import { changePassword, readActiveAccount, requestReset, resetPassword } from './queries.ts';
 import { restoreDevelopmentAdmin } from './recovery-queries.ts';
 
 const route = routesOf(passwordApi);
@@ -22,7 +24,7 @@ export const passwordRoutes: Route[] = [
     const account = await readOwnCredentials(scope, claims);
     await checkNewPassword(scope.config.passwords, 'passwordNueva', passwordNueva, account.email);
     const refusals = await confirmPassword(scope, claims, account, passwordActual);
-    await changePassword(scope, claims, hashPassword(passwordNueva), refusals);
+    await changePassword(scope, claims, canonicalEmail(account.email), hashPassword(passwordNueva), refusals);
     return { mensaje: 'Contraseña actualizada exitosamente' };
   }),
 
@@ -39,10 +41,10 @@ export const passwordRoutes: Route[] = [
     const link = await readLink(scope.config.keys, 'reset', token);
     if (link === 'invalid') throw new ApiError('token_invalido');
     if (link === 'expired') throw new ApiError('token_vencido');
-    const account = await readCredentials(scope, link.subject);
+    const account = await readActiveAccount(scope, link.subject);
     if (!account || !(await link.isBoundTo(account))) throw new ApiError('token_utilizado');
-    await checkNewPassword(scope.config.passwords, 'nuevaPassword', nuevaPassword, account.email);
-    await resetPassword(scope, account, hashPassword(nuevaPassword));
+    const hash = await hashNewPassword(scope, 'nuevaPassword', nuevaPassword, account.email, forbiddenHashes(account));
+    await resetPassword(scope, account, hash);
     return { mensaje: 'Contraseña actualizada. Ya podés iniciar sesión.' };
   }),
 

@@ -2,7 +2,7 @@ import { eq, sql } from 'drizzle-orm';
 import type { Claims } from '../../contract/claims.ts';
 import type { Theme } from '../../contract/vocabulary.ts';
 import { ownEvent } from '../../domain/audit.ts';
-import { commit } from '../../domain/change.ts';
+import { commitAndRead } from '../../domain/change.ts';
 import {
   type CallerRow,
   callerColumns,
@@ -29,7 +29,7 @@ export async function readProfile(store: Store, claims: Claims): Promise<CallerR
 
 /** Returns the caller as they stand in the chosen company. */
 export async function selectCompany(store: Store, claims: Claims, empresa_id: string): Promise<CallerRow> {
-  const [rows] = await commit(
+  const rows = await commitAndRead(
     store,
     ownEvent('empresa_seleccionada', { id: claims.id }, empresa_id),
     [
@@ -40,12 +40,11 @@ export async function selectCompany(store: Store, claims: Claims, empresa_id: st
       ),
       refuse('requiere_2fa', sql`(select ${roleIn(empresa_id)} from usuarios where id = ${claims.id}) is null`),
     ],
-    () => [
-      store.db
-        .select(callerColumns({ ...claims, empresa_id }))
-        .from(usuarios)
-        .where(eq(usuarios.id, claims.id)),
-    ],
+    () => [],
+    store.db
+      .select(callerColumns({ ...claims, empresa_id }))
+      .from(usuarios)
+      .where(eq(usuarios.id, claims.id)),
   );
   return live(rows);
 }
