@@ -54,6 +54,8 @@ export interface ErrorBody {
 }
 
 interface ErrorDetails {
+  /** In place of the code's usual message. */
+  mensaje?: string;
   errores?: FieldError[];
   retryAfterSeconds?: number;
 }
@@ -66,7 +68,7 @@ export class ApiError extends Error {
 
   constructor(codigo: ErrorCode, details: ErrorDetails = {}) {
     // The contract puts a field's own complaint in `mensaje`.
-    super(details.errores?.[0]?.mensaje ?? ERRORS[codigo][1]);
+    super(details.mensaje ?? details.errores?.[0]?.mensaje ?? ERRORS[codigo][1]);
     this.codigo = codigo;
     this.details = details;
   }

@@ -92,3 +92,22 @@ describe("the platform's administration", () => {
     },
   );
 });
+
+test("a superadmin's token alone changes none of its own credentials", async () => {
+  const w = await createWorld();
+  const [token, own] = [await w.token(ROOT), `/api/adminapp/usuarios/${await w.idOf(ROOT)}`];
+  await w.enrol(ROOT, token);
+  for (const [route, body] of [
+    [`PUT ${own}`, { password: 'del-ladron' }],
+    [`PUT ${own}`, { email: 'ladron@x.com' }],
+    [`DELETE ${own}/2fa`],
+  ])
+    expectError(
+      await w.call(route, { token, body }),
+      403,
+      'sin_permiso',
+      expect.stringContaining('/api/auth/cambiar-password'),
+    );
+  expect((await w.login(ROOT)).datos.requiere_2fa).toBe(true);
+  expect((await w.ok(`PUT ${own}`, token, { email: ROOT.email, nombre: 'Jefa' })).nombre).toBe('Jefa');
+});

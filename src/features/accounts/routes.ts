@@ -1,11 +1,11 @@
 import { canonicalEmail } from '../../contract/address.ts';
-import { found } from '../../contract/errors.ts';
+import { ApiError, found } from '../../contract/errors.ts';
 import { accountApi } from '../../contract/routes/accounts.ts';
 import { admit } from '../../domain/access.ts';
 import { selectCaller } from '../../domain/liveness.ts';
 import { hashNewPassword } from '../../domain/new-password.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
-import type { Scope } from '../../platform/http/scope.ts';
+import type { Caller, Scope } from '../../platform/http/scope.ts';
 import {
   createAccount,
   deleteAccount,
@@ -21,6 +21,14 @@ const route = routesOf(accountApi);
 
 async function hashIfGiven(scope: Scope, password: string | undefined, email: string): Promise<string | undefined> {
   return password === undefined ? undefined : hashNewPassword(scope, 'password', password, email);
+}
+
+/** A token alone, which may be stolen, must not be enough to keep its account for good. */
+function forbidOnOwnAccount(caller: Caller, id: string): void {
+  if (id !== caller.id) return;
+  const mensaje =
+    'En tu propia cuenta, usa /api/auth/cambiar-password, /api/auth/cambiar-email o /api/auth/2fa/desactivar, que piden tu contraseña';
+  throw new ApiError('sin_permiso', { mensaje });
 }
 
 export const accountRoutes: Route[] = [
@@ -51,6 +59,7 @@ export const accountRoutes: Route[] = [
     const caller = admit('superadmin', claims, callerRows);
     const { email } = found(before);
     const changes = { ...fields, email: address?.canonical === canonicalEmail(email) ? undefined : address };
+    if (changes.email || password !== undefined) forbidOnOwnAccount(caller, id);
     const account = await updateAccount(
       scope,
       caller,
@@ -72,6 +81,7 @@ export const accountRoutes: Route[] = [
   }),
 
   route('DELETE /api/adminapp/usuarios/:id/2fa', async (c, scope) => {
+    forbidOnOwnAccount(c.get('caller'), c.req.valid('param').id);
     await dropSecondFactor(scope, c.get('caller'), c.req.valid('param').id);
     return { mensaje: 'Verificación en dos pasos desactivada' };
   }),
