@@ -1,7 +1,7 @@
 import { decodeJwt } from 'jose';
 import { describe, expect, test } from 'vitest';
-import { ADMIN, ALPHA, ANA } from '../support/demo.ts';
-import { createWorld, expectError } from '../support/world.ts';
+import { ADMIN, ALPHA, ANA, times } from '../support/demo.ts';
+import { createWorld, expectError, withoutSid } from '../support/world.ts';
 
 describe("one's own logins", () => {
   test('logout ends every token of that login, and no other login', async () => {
@@ -33,4 +33,12 @@ describe("one's own logins", () => {
     await w.ok('DELETE /api/auth/sesiones', here);
     expect([await w.status(laptop), await w.status(here), await w.status(stranger)]).toEqual([401, 200, 200]);
   });
+});
+
+test('a token without sid ends the others like it, and so itself, and the answer says so', async () => {
+  const w = await createWorld();
+  const login = await w.token(ANA);
+  const [caller, other] = [await withoutSid(login), await withoutSid(await w.select(login, ALPHA))];
+  expect((await w.call('DELETE /api/auth/sesiones', { token: caller })).body.mensaje).toContain('también esta');
+  expect(await times(3, (i) => w.status([login, caller, other][i]))).toEqual([401, 401, 401]);
 });

@@ -39,7 +39,7 @@ export async function endOneLogin(store: Store, claims: Claims, sid: string): Pr
 
 export async function endOtherLogins(store: Store, claims: Claims): Promise<void> {
   await commit(store, ownEvent('sesiones_cerradas', { id: claims.id }), [refuseUnlessLive(store, claims)], (applied) =>
-    claims.sid ? endLogins(store, claims.id, applied, claims.sid) : [deleteLogins(store, claims.id, applied)],
+    endLogins(store, claims.id, applied, claims.sid),
   );
 }
 

@@ -18,7 +18,9 @@ export const sessionRoutes: Route[] = [
   }),
 
   route('DELETE /api/auth/sesiones', async (c, scope) => {
-    await endOtherLogins(scope, c.get('claims'));
-    return { mensaje: 'Se han cerrado las demás sesiones' };
+    const claims = c.get('claims');
+    await endOtherLogins(scope, claims);
+    if (claims.sid) return { mensaje: 'Se han cerrado las demás sesiones' };
+    return { mensaje: 'Se han cerrado todas las sesiones, también esta: su token no se distingue de los demás' };
   }),
 ];
