@@ -23,7 +23,11 @@ function isUnproven(usuarioId: string | SQL): SQL {
 
 /** Leaves the mailbox as the only way in. A new way of signing in must be removed here. */
 export function removeEveryWayIn(store: Store, usuarioId: string | SQL, when: SQL): Statement[] {
-  return [...removeSecondFactors(store, usuarioId, when), ...replacePassword(store, usuarioId, null, when)];
+  return [
+    ...removeSecondFactors(store, usuarioId, when),
+    clearAttempts(store, ['red_conocida'], usuarioId, when),
+    ...replacePassword(store, usuarioId, null, when),
+  ];
 }
 
 export function removeSecondFactors(store: Store, usuarioId: string | SQL, when: SQL): Statement[] {
@@ -62,6 +66,7 @@ function changeAddress(store: Store, usuarioId: string, email: string, when: SQL
   return [
     ...queueAccountMail(store, 'email_cambiado', usuarioId, when),
     ...endLogins(store, usuarioId, when, keepSid),
+    clearAttempts(store, ['red_conocida'], usuarioId, when),
     updateAccountIf(
       store,
       usuarioId,

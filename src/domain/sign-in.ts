@@ -1,12 +1,15 @@
 import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
+import { canonicalEmail } from '../contract/address.ts';
 import type { ErrorCode } from '../contract/errors.ts';
 import type { ListedCompany, LoginData } from '../contract/routes/login.ts';
 import type { CompanyRole, Role } from '../contract/vocabulary.ts';
 import { signAccessToken } from '../platform/crypto/tokens.ts';
+import type { Statement, Store } from '../platform/db/sql.ts';
 import type { Scope } from '../platform/http/scope.ts';
 import type { Account } from './credentials.ts';
 import { companiesOf } from './liveness.ts';
+import { rememberNetwork } from './throttle.ts';
 
 export interface Company extends ListedCompany {
   rol: CompanyRole;
@@ -63,4 +66,9 @@ export async function loginAnswer(
     return { mensaje, datos: { requiere_seleccion_empresa: true, ...datos, empresas: listed(empresas) } };
   if (mustEnrol) return { mensaje, datos: { requiere_configurar_2fa: true, ...datos, empresas: listed(empresas) } };
   return { mensaje, datos };
+}
+
+/** What follows from every completed login, whatever proved it. */
+export function afterLogin(store: Store, account: LoginAccount, when: SQL): Statement[] {
+  return [rememberNetwork(store, canonicalEmail(account.email), when)];
 }

@@ -8,19 +8,22 @@ import { accountAddress, accountEmail } from './accounts.ts';
 import type { Refusal } from './refusal.ts';
 
 const MINUTE_MS = 60_000;
+const KNOWN_NETWORK_MS = 30 * 24 * 60 * MINUTE_MS;
 
 interface Limit {
   /** The source is the client's network, unless whoever counts names another. */
   per: 'subject' | 'source' | 'both';
   max: number;
   minutes: number;
+  /** Strangers can reach this limit, so it does not hold where the owner has logged in before. */
+  sparesKnownNetworks?: true;
 }
 
 /** Sliding windows. The subject is an address, except for codes (an account) and invitations (a company). */
 const LIMITS = {
   password: [
     { per: 'both', max: 10, minutes: 15 },
-    { per: 'subject', max: 100, minutes: 60 },
+    { per: 'subject', max: 100, minutes: 60, sparesKnownNetworks: true },
     { per: 'source', max: 100, minutes: 15 },
   ],
   codigo: [{ per: 'subject', max: 5, minutes: 15 }],
@@ -40,6 +43,8 @@ export const LONGEST_WINDOW_MS: number = 24 * 60 * MINUTE_MS;
 
 export type ThrottleKind = keyof typeof LIMITS | `correo:${MailKind}`;
 
+type TallyKind = 'red_conocida';
+
 const limitsByKind: Partial<Record<ThrottleKind, Limit[]>> = LIMITS;
 
 /** When the next attempt is allowed, in epoch milliseconds; 0 if it is allowed now. */
@@ -53,10 +58,12 @@ export function blockedUntil(
   const bySource = sql`red = ${source}`;
   // The `+` keeps the search on the subject's index: one source can have many more rows.
   const match = { subject: bySubject, source: bySource, both: sql`${bySubject} and +${bySource}` };
-  const ends = (limitsByKind[kind] ?? MAIL_LIMITS).map(({ per, max, minutes }) => {
+  const isKnownNetwork = sql`exists (select 1 from intentos
+    where tipo = 'red_conocida' and ${bySubject} and ${bySource} and veces is not null and momento > ${store.now})`;
+  const ends = (limitsByKind[kind] ?? MAIL_LIMITS).map(({ per, max, minutes, sparesKnownNetworks }) => {
     const windowMs = minutes * MINUTE_MS;
     return sql`coalesce((select momento + ${windowMs} from intentos
-      where tipo = ${kind} and ${match[per]} and momento > ${store.now - windowMs}
+      where tipo = ${kind} and ${match[per]}${sparesKnownNetworks && sql` and not ${isKnownNetwork}`} and momento > ${store.now - windowMs}
       order by momento desc limit 1 offset ${sql.raw(String(max - 1))}), 0)`;
   });
   return sql<number>`max(0, ${sql.join(ends, sql`, `)})`;
@@ -82,8 +89,26 @@ export function countAttempt(
   return insertIf(store.db, intentos, { tipo: kind, sujeto: subject, red: source, momento: store.now }, when);
 }
 
+/** Adds one to a tally, and moves its end. */
+function tally(store: Store, tipo: TallyKind, sujeto: string, red: string, lapsesMs: number, when: SQL): Statement {
+  return insertIf(store.db, intentos, { tipo, sujeto, red, momento: lapsesMs, veces: 1 }, when).onConflictDoUpdate({
+    target: [intentos.tipo, intentos.sujeto, intentos.red],
+    targetWhere: sql`veces is not null`,
+    set: { veces: sql`veces + 1`, momento: lapsesMs },
+  });
+}
+
+export function rememberNetwork(store: Store, address: string, when: SQL): Statement {
+  return tally(store, 'red_conocida', address, networkOf(store.ip), store.now + KNOWN_NETWORK_MS, when);
+}
+
 /** Forgets what has been counted against an account, by its id or by its address. */
-export function clearAttempts(store: Store, kinds: ThrottleKind[], usuarioId: string | SQL, when: SQL): Statement {
+export function clearAttempts(
+  store: Store,
+  kinds: (ThrottleKind | TallyKind)[],
+  usuarioId: string | SQL,
+  when: SQL,
+): Statement {
   const subjects = sql`(${usuarioId}, ${accountEmail(usuarioId)}, ${accountAddress(usuarioId)})`;
   return store.db.delete(intentos).where(sql`tipo in ${kinds} and sujeto in ${subjects} and ${when}`);
 }

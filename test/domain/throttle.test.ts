@@ -48,6 +48,39 @@ describe('password guessing', () => {
     expect((await w.login(ADMIN)).status).toBe(200);
   });
 
+  test('strangers cannot lock out a network that the owner logged in from in the last 30 days', async () => {
+    const w = await createWorld();
+    const from = async (ip, account = ADMIN) => (await w.login(account, { ip })).status;
+    await from('192.0.2.10');
+    await from('192.0.2.11', ANA);
+    await wrong(w, ADMIN.email, '192.0.2.12');
+    travel(30 * 86_400 - 600);
+    await w.cron();
+    await earlierFailures(w, 100, { subject: ADMIN.email });
+    expect([
+      await from('192.0.2.11'),
+      await from('192.0.2.12'),
+      (await wrong(w, ADMIN.email, '192.0.2.10')).status,
+    ]).toEqual([429, 429, 400]);
+    travel(601);
+    expect(await from('192.0.2.10')).toBe(429);
+
+    travel(3600);
+    await from('192.0.2.10');
+    await earlierFailures(w, 100, { subject: ADMIN.email });
+    expect(await from('192.0.2.10')).toBe(200);
+    await earlierFailures(w, 10, { subject: ADMIN.email, network: '192.0.2.10' });
+    expect(await from('192.0.2.10')).toBe(429);
+  });
+
+  test('a password without its code makes no network known', async () => {
+    const w = await createWorld();
+    await w.enrol(ADMIN, await w.token(ADMIN));
+    await w.login(ADMIN, { ip: '192.0.2.10' });
+    await earlierFailures(w, 100, { subject: ADMIN.email });
+    expect((await w.login(ADMIN, { ip: '192.0.2.10' })).status).toBe(429);
+  });
+
   test('100 failures in 15 minutes from an IP, across addresses', async () => {
     const w = await createWorld();
     await earlierFailures(w, 99, { network: '192.0.2.1' });

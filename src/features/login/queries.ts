@@ -7,7 +7,7 @@ import { commit } from '../../domain/change.ts';
 import { refuseIfChanged, upgradeHash } from '../../domain/credentials.ts';
 import { refuse } from '../../domain/refusal.ts';
 import type { LoginAccount } from '../../domain/sign-in.ts';
-import { companiesColumn, soleCompany } from '../../domain/sign-in.ts';
+import { afterLogin, companiesColumn, soleCompany } from '../../domain/sign-in.ts';
 import { blockedUntil, refuseThrottled } from '../../domain/throttle.ts';
 import { sesiones, usuarios } from '../../platform/db/schema.ts';
 import { insertIf, iso, ONE_ROW, type Store } from '../../platform/db/sql.ts';
@@ -64,6 +64,7 @@ export async function startLogin(store: Store, account: LoginAccount, login: New
     ],
     (applied) => [
       insertIf(store.db, sesiones, row, applied),
+      ...(row.pendiente ? [] : afterLogin(store, account, applied)),
       ...(login.upgradedHash ? [upgradeHash(store, account, login.upgradedHash, applied)] : []),
     ],
   );

@@ -9,7 +9,7 @@ import { queueAccountMail } from '../../domain/mail/queue.ts';
 import type { Refusal } from '../../domain/refusal.ts';
 import { refuse } from '../../domain/refusal.ts';
 import type { LoginAccount } from '../../domain/sign-in.ts';
-import { companiesColumn, soleCompany } from '../../domain/sign-in.ts';
+import { afterLogin, companiesColumn, soleCompany } from '../../domain/sign-in.ts';
 import { blockedUntil, refuseThrottled } from '../../domain/throttle.ts';
 import { sesiones, usuarios } from '../../platform/db/schema.ts';
 import { iso, type Statement, type Store } from '../../platform/db/sql.ts';
@@ -110,6 +110,7 @@ export async function answerChallenge(
       .update(sesiones)
       .set({ pendiente: false, expira_en: iso(exp * 1000) })
       .where(sql`id = ${sid} and ${applied}`),
+    ...afterLogin(store, account, applied),
   ]);
 }
 
