@@ -20,3 +20,12 @@ export function endLogins(store: Store, usuarioId: string | SQL, when: SQL, keep
     endInheritedTokens(store, usuarioId, when),
   ];
 }
+
+const MAX_LOGINS = 100;
+
+/** Challenges are counted apart, so that a password without its code ends nobody's login. */
+export function endOldestLogins(store: Store, usuarioId: string, pendiente: boolean, when: SQL): Statement {
+  const beyondLimit = sql`select id from sesiones where usuario_id = ${usuarioId} and pendiente = ${Number(pendiente)}
+    order by created_at desc, rowid desc limit -1 offset ${MAX_LOGINS}`;
+  return store.db.delete(sesiones).where(sql`id in (${beyondLimit}) and ${when}`);
+}

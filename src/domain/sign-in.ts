@@ -9,6 +9,7 @@ import type { Statement, Store } from '../platform/db/sql.ts';
 import type { Scope } from '../platform/http/scope.ts';
 import type { Account } from './credentials.ts';
 import { companiesOf } from './liveness.ts';
+import { endOldestLogins } from './logins.ts';
 import { rememberNetwork } from './throttle.ts';
 
 export interface Company extends ListedCompany {
@@ -70,5 +71,5 @@ export async function loginAnswer(
 
 /** What follows from every completed login, whatever proved it. */
 export function afterLogin(store: Store, account: LoginAccount, when: SQL): Statement[] {
-  return [rememberNetwork(store, canonicalEmail(account.email), when)];
+  return [endOldestLogins(store, account.id, false, when), rememberNetwork(store, canonicalEmail(account.email), when)];
 }

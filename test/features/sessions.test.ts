@@ -1,7 +1,7 @@
 import { decodeJwt } from 'jose';
 import { describe, expect, test } from 'vitest';
 import { ADMIN, ALPHA, ANA, times } from '../support/demo.ts';
-import { createWorld, expectError, withoutSid } from '../support/world.ts';
+import { createWorld, expectError, travel, withoutSid } from '../support/world.ts';
 
 describe("one's own logins", () => {
   test('logout ends every token of that login, and no other login', async () => {
@@ -41,4 +41,29 @@ test('a token without sid ends the others like it, and so itself, and the answer
   const [caller, other] = [await withoutSid(login), await withoutSid(await w.select(login, ALPHA))];
   expect((await w.call('DELETE /api/auth/sesiones', { token: caller })).body.mensaje).toContain('también esta');
   expect(await times(3, (i) => w.status([login, caller, other][i]))).toEqual([401, 401, 401]);
+});
+
+test('an account has at most 100 logins; the oldest ends first, and no challenge ends one', async () => {
+  const w = await createWorld();
+  const oldest = await w.token(ADMIN);
+  const { codes } = await w.enrol(ADMIN, oldest);
+  const fill = async (count, pendiente) =>
+    w.sql(
+      `insert into sesiones (id, usuario_id, pendiente, created_at, expira_en) with recursive n(i) as (select 1 union all select i + 1 from n where i < ?)
+       select hex(randomblob(8)), ?, ?, ?, '9999' from n`,
+      [count, await w.idOf(ADMIN), pendiente, new Date().toISOString()],
+    );
+  await fill(99, 0);
+  await fill(100, 1);
+  travel(1);
+  const { desafio } = (await w.login(ADMIN)).datos;
+  expect([await w.status(oldest), (await w.sql('select 1 from sesiones where pendiente')).length]).toEqual([200, 100]);
+  const { token } = await w.ok('POST /api/auth/2fa/verificar', undefined, { desafio, codigo: codes[0] });
+  expect([await w.status(oldest), (await w.call('GET /api/auth/sesiones', { token })).body.total]).toEqual([401, 100]);
+});
+
+test('parallel logins do not pass the limit', async () => {
+  const w = await createWorld();
+  await times(104, () => w.token(ADMIN));
+  expect(await w.sql('select 1 from sesiones')).toHaveLength(100);
 });

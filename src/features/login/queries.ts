@@ -5,6 +5,7 @@ import { accountId } from '../../domain/accounts.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
 import { refuseIfChanged, upgradeHash } from '../../domain/credentials.ts';
+import { endOldestLogins } from '../../domain/logins.ts';
 import { refuse } from '../../domain/refusal.ts';
 import type { LoginAccount } from '../../domain/sign-in.ts';
 import { afterLogin, companiesColumn, soleCompany } from '../../domain/sign-in.ts';
@@ -64,7 +65,7 @@ export async function startLogin(store: Store, account: LoginAccount, login: New
     ],
     (applied) => [
       insertIf(store.db, sesiones, row, applied),
-      ...(row.pendiente ? [] : afterLogin(store, account, applied)),
+      ...(row.pendiente ? [endOldestLogins(store, account.id, true, applied)] : afterLogin(store, account, applied)),
       ...(login.upgradedHash ? [upgradeHash(store, account, login.upgradedHash, applied)] : []),
     ],
   );
