@@ -33,7 +33,9 @@ async function run<T>(
   ]);
   if (refused) {
     const first = refused.values.findIndex(Boolean);
-    throw refusals[first]?.error(refused.values[first] ?? 0) ?? new Error('A change was refused for no reason');
+    if (first < 0) throw new Error('A change was refused for no reason');
+    const error = refusals[first]?.error?.(refused.values[first] ?? 0);
+    if (error) throw error;
   }
   store.queuedMail?.push(...queuedMailIn(results));
   return results.slice(results.length - reads.length);

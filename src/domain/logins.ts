@@ -13,6 +13,12 @@ export function deleteLogins({ db }: Store, usuarioId: string | SQL, when: SQL):
   return db.delete(sesiones).where(sql`usuario_id = ${usuarioId} and ${when}`);
 }
 
+/** Whether `endLogins` would end anything. */
+export function hasLogins(usuarioId: string, keepSid?: string): SQL {
+  return sql`(exists (select 1 from sesiones where usuario_id = ${usuarioId} and id is not ${keepSid ?? null})
+    or exists (select 1 from usuarios where id = ${usuarioId} and tokens_heredados))`;
+}
+
 /** Ends every login and open challenge of a user, but for `keepSid`. */
 export function endLogins(store: Store, usuarioId: string | SQL, when: SQL, keepSid?: string): Statement[] {
   return [

@@ -16,16 +16,17 @@ import { commit, commitAndRead } from '../../domain/change.ts';
 import { replacePassword, VOIDED_LINKS } from '../../domain/credentials.ts';
 import { dropOrphanedInvitations } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
-import { endLogins } from '../../domain/logins.ts';
+import { endLogins, hasLogins } from '../../domain/logins.ts';
 import { queueAccountMail } from '../../domain/mail/queue.ts';
 import { refuseLastAdmin } from '../../domain/memberships.ts';
 import { reassignAddress, removeSecondFactors } from '../../domain/ownership.ts';
 import type { Refusal } from '../../domain/refusal.ts';
+import { skipUnless } from '../../domain/refusal.ts';
 import { readPage } from '../../platform/db/paging.ts';
 import { correos, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { matches } from '../../platform/db/search.ts';
 import type { Statement } from '../../platform/db/sql.ts';
-import { insertIf, iso, type Rows, type Store, stamps } from '../../platform/db/sql.ts';
+import { insertIf, iso, type Rows, type Store, stamps, wouldChange } from '../../platform/db/sql.ts';
 import type { Caller } from '../../platform/http/scope.ts';
 
 interface AccountFields {
@@ -106,6 +107,7 @@ export async function updateAccount(
   if (email) refusals.push(refuseTakenEmail(email));
   const deactivates = fields.estado === false;
   if (deactivates) refusals.push(refuseLastSuperadmin(id));
+  if (!email && !hash) refusals.push(skipUnless(wouldChange(usuarios, sql`id = ${id}`, fields)));
   const detalle = { ...fields, email: email?.canonical, credenciales_nuevas: hash ? true : undefined };
   const event: AuditEvent = { accion: 'usuario_actualizado', actor: caller, usuario: { id }, detalle };
 
@@ -140,13 +142,17 @@ export async function deleteAccount(store: Store, caller: Caller, id: string): P
 
 export async function endAccountLogins(store: Store, caller: Caller, id: string): Promise<void> {
   const event: AuditEvent = { accion: 'sesiones_cerradas', actor: caller, usuario: { id } };
-  await commit(store, event, refuseUnlessMayChange(store, caller, id), (applied) => endLogins(store, id, applied));
+  await commit(store, event, [...refuseUnlessMayChange(store, caller, id), skipUnless(hasLogins(id))], (applied) =>
+    endLogins(store, id, applied),
+  );
 }
 
 /** The lost device may hold a login, so those end too. */
 export async function dropSecondFactor(store: Store, caller: Caller, id: string): Promise<void> {
   const event: AuditEvent = { accion: '2fa_desactivado', actor: caller, usuario: { id } };
-  await commit(store, event, refuseUnlessMayChange(store, caller, id), (applied) => [
+  const hasFactor = sql`(select totp_secreto is not null from usuarios where id = ${id})`;
+  const refusals = [...refuseUnlessMayChange(store, caller, id), skipUnless(sql`${hasFactor} or ${hasLogins(id)}`)];
+  await commit(store, event, refusals, (applied) => [
     ...queueAccountMail(
       store,
       '2fa_desactivado',

@@ -8,11 +8,11 @@ import { refuseMissingCompany, selectCompanyById } from '../../domain/companies.
 import { dropOrphanedInvitations } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
 import type { Refusal } from '../../domain/refusal.ts';
-import { refuse } from '../../domain/refusal.ts';
+import { refuse, skipUnless } from '../../domain/refusal.ts';
 import { readPage } from '../../platform/db/paging.ts';
 import { empresas, invitaciones, usuarioEmpresas } from '../../platform/db/schema.ts';
 import { matches } from '../../platform/db/search.ts';
-import { insertIf, iso, type Store, stamps } from '../../platform/db/sql.ts';
+import { insertIf, iso, type Store, stamps, wouldChange } from '../../platform/db/sql.ts';
 import type { Caller } from '../../platform/http/scope.ts';
 
 function refuseUnverifiedRequirement(caller: Caller, id: string, changes: CompanyChanges): Refusal[] {
@@ -59,6 +59,7 @@ export async function updateCompany(
       ...refuseUnlessStill(store, caller),
       refuseMissingCompany(id),
       ...refuseUnverifiedRequirement(caller, id, changes),
+      skipUnless(wouldChange(empresas, sql`id = ${id}`, changes)),
     ],
     (applied) => [
       store.db

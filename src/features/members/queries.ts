@@ -13,11 +13,11 @@ import { refuseUnlessStill } from '../../domain/liveness.ts';
 import { refuseLastAdmin, upsertMembership } from '../../domain/memberships.ts';
 import { createUnproven, lockOutBeforeJoining } from '../../domain/ownership.ts';
 import type { Refusal } from '../../domain/refusal.ts';
-import { refuse } from '../../domain/refusal.ts';
+import { refuse, skipUnless } from '../../domain/refusal.ts';
 import { readPage } from '../../platform/db/paging.ts';
 import { type AuditDetail, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { matches } from '../../platform/db/search.ts';
-import { iso, type Rows, type Statement, type Store } from '../../platform/db/sql.ts';
+import { iso, type Rows, type Statement, type Store, wouldChange } from '../../platform/db/sql.ts';
 import type { Caller } from '../../platform/http/scope.ts';
 
 interface MembershipKey {
@@ -132,11 +132,12 @@ export async function updateMember(
     refuseMissingMember(key),
     ...refuseDemotingLastAdmin(key, changes),
   ];
+  const renames = wouldChange(usuarios, sql`id = ${key.usuario_id}`, { nombre });
   if (nombre !== undefined && key.usuario_id !== caller.id) {
-    const renames = sql`exists (select 1 from usuarios where id = ${key.usuario_id} and nombre != ${nombre})`;
     const isShared = sql`exists (select 1 from usuario_empresas where usuario_id = ${key.usuario_id} and empresa_id != ${key.empresa_id})`;
     refusals.push(refuse('sin_permiso', sql`${renames} and ${isShared}`));
   }
+  refusals.push(skipUnless(sql`${renames} or ${wouldChange(usuarioEmpresas, isMembership(key), standing)}`));
   const now = iso(store.now);
   const member = await commitAndRead(
     store,
@@ -175,6 +176,8 @@ export async function assignMember(
       refuseMissingAccount(key.usuario_id),
       refuse('superadmin_sin_empresas', sql`(select superadmin from usuarios where id = ${key.usuario_id})`),
       ...refuseDemotingLastAdmin(key, standing),
+      skipUnless(sql`not exists (select 1 from usuario_empresas
+        where ${isMembership(key)} and rol = ${standing.rol} and estado = ${Number(standing.estado ?? true)})`),
     ],
     (applied) => [
       ...lockOutBeforeJoining(store, caller, key.usuario_id, key.empresa_id, applied),

@@ -1,6 +1,7 @@
 import { eq, sql } from 'drizzle-orm';
 import type { Claims } from '../../contract/claims.ts';
 import type { Theme } from '../../contract/vocabulary.ts';
+import { updateAccountIf } from '../../domain/accounts.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commitAndRead } from '../../domain/change.ts';
 import {
@@ -11,6 +12,7 @@ import {
   liveOwner,
   refuseUnlessLive,
   roleIn,
+  selectCaller,
 } from '../../domain/liveness.ts';
 import { refuse } from '../../domain/refusal.ts';
 import type { Company } from '../../domain/sign-in.ts';
@@ -50,11 +52,14 @@ export async function selectCompany(store: Store, claims: Claims, empresa_id: st
 }
 
 export async function saveTheme(store: Store, claims: Claims, tema: Theme): Promise<void> {
-  live(
-    await store.db
-      .update(usuarios)
-      .set({ tema, updated_at: iso(store.now) })
-      .where(liveOwner(store, claims))
-      .returning({ id: usuarios.id }),
-  );
+  const [, caller] = await store.db.batch([
+    updateAccountIf(
+      store,
+      claims.id,
+      { tema, updated_at: iso(store.now) },
+      sql`tema != ${tema} and ${liveOwner(store, claims)}`,
+    ),
+    selectCaller(store, claims),
+  ]);
+  live(caller);
 }

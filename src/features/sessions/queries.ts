@@ -5,8 +5,8 @@ import type { Sesion } from '../../contract/routes/sessions.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
 import { refuseUnlessLive } from '../../domain/liveness.ts';
-import { deleteLogins, endInheritedTokens, endLogins } from '../../domain/logins.ts';
-import { refuse } from '../../domain/refusal.ts';
+import { deleteLogins, endInheritedTokens, endLogins, hasLogins } from '../../domain/logins.ts';
+import { refuse, skipUnless } from '../../domain/refusal.ts';
 import { readPage } from '../../platform/db/paging.ts';
 import { sesiones } from '../../platform/db/schema.ts';
 import { matches } from '../../platform/db/search.ts';
@@ -38,8 +38,11 @@ export async function endOneLogin(store: Store, claims: Claims, sid: string): Pr
 }
 
 export async function endOtherLogins(store: Store, claims: Claims): Promise<void> {
-  await commit(store, ownEvent('sesiones_cerradas', { id: claims.id }), [refuseUnlessLive(store, claims)], (applied) =>
-    endLogins(store, claims.id, applied, claims.sid),
+  await commit(
+    store,
+    ownEvent('sesiones_cerradas', { id: claims.id }),
+    [refuseUnlessLive(store, claims), skipUnless(hasLogins(claims.id, claims.sid))],
+    (applied) => endLogins(store, claims.id, applied, claims.sid),
   );
 }
 

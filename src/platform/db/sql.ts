@@ -47,3 +47,12 @@ export function insertIf<T extends SQLiteTable>(
 export function stamps({ now }: Pick<Store, 'now'>): { created_at: string; updated_at: string } {
   return { created_at: iso(now), updated_at: iso(now) };
 }
+
+/** Whether storing `changes` in the row that `where` selects would change it. An undefined value is no change. */
+export function wouldChange<T extends SQLiteTable>(table: T, where: SQL, changes: Partial<T['$inferSelect']>): SQL {
+  const given = new Map<string, unknown>(Object.entries(changes));
+  const differences = Object.entries(getTableColumns(table))
+    .filter(([name]) => given.get(name) !== undefined)
+    .map(([name, column]) => sql`${sql.identifier(name)} is not ${sql.param(given.get(name), column)}`);
+  return sql`exists (select 1 from ${table} where ${where} and (${sql.join([sql`0`, ...differences], sql` or `)}))`;
+}
