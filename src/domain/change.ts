@@ -1,8 +1,10 @@
 import { type SQL, sql } from 'drizzle-orm';
+import type { AuditAction } from '../contract/vocabulary.ts';
 import type { Rows } from '../platform/db/sql.ts';
 import { ONE_ROW, type Statement, type Store } from '../platform/db/sql.ts';
 import { type AuditEvent, isRecorded, recordEvent } from './audit.ts';
 import type { Refusal } from './refusal.ts';
+import { changeAllowance } from './throttle.ts';
 
 /** A statement that queues mail returns the row's id as `queuedMail`. */
 function queuedMailIn(results: readonly unknown[]): string[] {
@@ -13,14 +15,27 @@ function queuedMailIn(results: readonly unknown[]): string[] {
 
 type Effects = (applied: SQL) => Statement[];
 
+/** How an owner throws out a thief who has used up the account's allowance. Each has a bound of its own. */
+const ALWAYS_ALLOWED: AuditAction[] = [
+  'logout',
+  'sesion_cerrada',
+  'sesiones_cerradas',
+  'password_cambiada',
+  'password_restablecida',
+];
+
 async function run<T>(
   store: Store,
   event: AuditEvent,
-  refusals: Refusal[],
+  ownRefusals: Refusal[],
   effects: Effects,
   reads: Rows<T>[],
 ): Promise<T[][]> {
   const id = crypto.randomUUID();
+  const actorId = event.actor?.id;
+  const allowance =
+    typeof actorId === 'string' && !ALWAYS_ALLOWED.includes(event.accion) && changeAllowance(store, actorId);
+  const refusals = allowance ? [...ownRefusals, allowance.refusal] : ownRefusals;
   const verdicts = refusals.map(({ when }) => sql`coalesce(${when}, 1)`);
   const [, [refused], ...results] = await store.db.batch([
     recordEvent(store, event, sql`not (${sql.join([sql`0`, ...verdicts], sql` or `)})`, id),
@@ -28,6 +43,7 @@ async function run<T>(
       .select({ values: sql`json_array(${sql.join(verdicts, sql`, `)})`.mapWith((json): number[] => JSON.parse(json)) })
       .from(ONE_ROW)
       .where(sql`not ${isRecorded(id)}`),
+    ...(allowance ? [allowance.spend(isRecorded(id))] : []),
     ...effects(isRecorded(id)),
     ...reads,
   ]);

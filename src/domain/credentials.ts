@@ -56,7 +56,7 @@ export function replacePassword(
   const changes = { password_hash, hashes_vetados: WITH_OUTGOING_HASH, ...VOIDED_LINKS, updated_at: iso(store.now) };
   return [
     ...endLogins(store, usuarioId, when, keepSid),
-    clearAttempts(store, ['password', 'reset_correo'], usuarioId, when),
+    clearAttempts(store, ['password', 'reset_correo', 'cambios'], usuarioId, when),
     updateAccountIf(store, usuarioId, changes, when),
   ];
 }

@@ -8,6 +8,8 @@ import { accountAddress, accountEmail } from './accounts.ts';
 import type { Refusal } from './refusal.ts';
 
 const MINUTE_MS = 60_000;
+const HOUR_MS = 60 * MINUTE_MS;
+const MAX_CHANGES_AN_HOUR = 20_000;
 const KNOWN_NETWORK_MS = 30 * 24 * 60 * MINUTE_MS;
 
 interface Limit {
@@ -43,7 +45,7 @@ export const LONGEST_WINDOW_MS: number = 24 * 60 * MINUTE_MS;
 
 export type ThrottleKind = keyof typeof LIMITS | `correo:${MailKind}`;
 
-type TallyKind = 'red_conocida';
+type TallyKind = 'red_conocida' | 'cambios';
 
 const limitsByKind: Partial<Record<ThrottleKind, Limit[]>> = LIMITS;
 
@@ -100,6 +102,21 @@ function tally(store: Store, tipo: TallyKind, sujeto: string, red: string, lapse
 
 export function rememberNetwork(store: Store, address: string, when: SQL): Statement {
   return tally(store, 'red_conocida', address, networkOf(store.ip), store.now + KNOWN_NETWORK_MS, when);
+}
+
+/** Bounds one account's audited changes by the clock hour. A tally costs one row however many there are. */
+export function changeAllowance(
+  store: Store,
+  usuarioId: string,
+): { refusal: Refusal; spend: (when: SQL) => Statement } {
+  const hourEndsMs = (Math.floor(store.now / HOUR_MS) + 1) * HOUR_MS;
+  const hour = String(hourEndsMs);
+  const usedUp = sql`exists (select 1 from intentos
+    where tipo = 'cambios' and sujeto = ${usuarioId} and red = ${hour} and veces >= ${MAX_CHANGES_AN_HOUR})`;
+  return {
+    refusal: { when: usedUp, error: () => tooManyAttempts(hourEndsMs) },
+    spend: (when) => tally(store, 'cambios', usuarioId, hour, hourEndsMs, when),
+  };
 }
 
 /** Forgets what has been counted against an account, by its id or by its address. */

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { ERRORS, type ErrorCode } from '../../contract/errors.ts';
 import type { Content, JsonSchema, OpenApi, Operation } from '../../contract/openapi.ts';
-import type { Access, Spec } from '../../contract/spec.ts';
+import type { Access } from '../../contract/spec.ts';
 import { VERSION } from '../../generated/version.ts';
 import type { Route } from '../../platform/http/route.ts';
 
@@ -29,7 +29,7 @@ function json(schema: z.ZodMiniType): Content {
   return { 'application/json': { schema: jsonSchema(schema) } };
 }
 
-function errorCodes(spec: Spec): ErrorCode[] {
+function errorCodes({ method, spec }: Route): ErrorCode[] {
   const codes = new Set<ErrorCode>(spec.errors);
   const add = (condition: unknown, ...more: ErrorCode[]): void => {
     if (condition) for (const code of more) codes.add(code);
@@ -37,15 +37,15 @@ function errorCodes(spec: Spec): ErrorCode[] {
   add(spec.params ?? spec.query ?? spec.body, 'datos_invalidos');
   add(spec.body, 'json_invalido', 'cuerpo_demasiado_grande', 'tipo_no_admitido');
   add(spec.params, 'no_encontrado');
-  add(spec.access === 'public', 'demasiados_intentos');
+  add(spec.access === 'public' || method !== 'GET', 'demasiados_intentos');
   add(spec.access !== 'public', 'token_no_proporcionado', 'no_autorizado');
   add(spec.access !== 'public' && spec.access !== 'token', 'sin_permiso');
   return [...codes, 'error_interno', 'servicio_no_disponible', 'configuracion_invalida'];
 }
 
-function errorResponses(spec: Spec): Operation['responses'] {
+function errorResponses(route: Route): Operation['responses'] {
   const errores = z.optional(z.array(z.object({ campo: z.string(), mensaje: z.string() })));
-  const byStatus = Map.groupBy(errorCodes(spec), (code) => ERRORS[code][0]);
+  const byStatus = Map.groupBy(errorCodes(route), (code) => ERRORS[code][0]);
   return Object.fromEntries(
     [...byStatus].map(([status, codes]) => {
       const envelope = z.object({ estado: z.literal('error'), mensaje: z.string(), codigo: z.enum(codes) });
@@ -71,7 +71,8 @@ function heading(method: string, path: string, summary: string, access: Access):
   return { operationId, summary, description, tags: [tag], security: access === 'public' ? [] : [{ bearer: [] }] };
 }
 
-function operation({ method, path, spec }: Route): Operation {
+function operation(route: Route): Operation {
+  const { method, path, spec } = route;
   const success = {
     description: 'Success',
     content: json(z.object({ estado: z.literal('exito'), ...spec.answer.shape })),
@@ -80,7 +81,7 @@ function operation({ method, path, spec }: Route): Operation {
     ...heading(method, path, spec.summary, spec.access),
     parameters: [...parameters('path', spec.params), ...parameters('query', spec.query)],
     requestBody: spec.body && { required: true, content: json(spec.body) },
-    responses: { [spec.created ? 201 : 200]: success, ...errorResponses(spec) },
+    responses: { [spec.created ? 201 : 200]: success, ...errorResponses(route) },
   };
 }
 
