@@ -14,6 +14,7 @@ export const MAIL_KINDS = [
   '2fa_activado',
   '2fa_desactivado',
   '2fa_recuperacion',
+  '2fa_bloqueado',
 ] as const;
 
 export type MailKind = (typeof MAIL_KINDS)[number];

@@ -1,6 +1,8 @@
 // Checking a secret takes a read, a slow comparison and a write. The read turns a throttled client away before
 // any hash. The write checks the throttle again, whether the guess was right or wrong, and has the last word:
 // of many parallel guesses, only as many as the limit allows learn anything.
+
+import { sql } from 'drizzle-orm';
 import { canonicalEmail } from '../contract/address.ts';
 import type { Claims } from '../contract/claims.ts';
 import { ApiError, type ErrorCode } from '../contract/errors.ts';
@@ -11,8 +13,9 @@ import { commit } from './change.ts';
 import type { OwnCredentials } from './credentials.ts';
 import { refuseIfChanged } from './credentials.ts';
 import { refuseUnlessLive } from './liveness.ts';
+import { queueAccountMail } from './mail/queue.ts';
 import type { Refusal } from './refusal.ts';
-import { countAttempt, refuseThrottled, type ThrottleKind, tooManyAttempts } from './throttle.ts';
+import { blockedUntil, countAttempt, refuseThrottled, type ThrottleKind, tooManyAttempts } from './throttle.ts';
 
 export function stopIfThrottled(blockedUntilMs: number): void {
   if (blockedUntilMs > 0) throw tooManyAttempts(blockedUntilMs);
@@ -29,6 +32,10 @@ export async function wrongGuess(
 ): Promise<ApiError> {
   await commit(store, event, [...refusals, refuseThrottled(store, kind, subject)], (applied) => [
     countAttempt(store, kind, subject, applied),
+    // Whoever is guessing codes has the password, which its owner must hear of.
+    ...(kind === 'codigo'
+      ? queueAccountMail(store, '2fa_bloqueado', subject, sql`${applied} and ${blockedUntil(store, kind, subject)} > 0`)
+      : []),
   ]);
   return new ApiError(code);
 }

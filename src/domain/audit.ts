@@ -19,6 +19,8 @@ export interface AuditEvent {
   usuario?: Person;
   /** The company whose admins may read the event. */
   empresaId?: string | null;
+  /** Each of the user's companies gets a copy that its admins may read. */
+  tellsCompanies?: true;
   detalle?: AuditDetail;
 }
 
@@ -51,4 +53,15 @@ export function recordEvent(store: Store, event: AuditEvent, when: SQL, id: stri
 /** True, later in the same batch, only if that event was recorded. */
 export function isRecorded(eventId: string): SQL {
   return sql`exists (select 1 from auditoria where auditoria.id = ${eventId})`;
+}
+
+/** A version 4 UUID, for rows that one statement makes many of. */
+const RANDOM_UUID = sql`lower(hex(randomblob(4)) || '-' || hex(randomblob(2)) || '-4' || substr(hex(randomblob(2)), 2)
+  || '-8' || substr(hex(randomblob(2)), 2) || '-' || hex(randomblob(6)))`;
+
+/** A copy holds what happened to whom, and nothing that could come from another company, such as an IP. */
+export function copyToCompanies({ db }: Store, eventId: string): Statement {
+  return db.run(sql`insert into auditoria (id, accion, actor_id, actor_email, usuario_id, usuario_email, empresa_id, created_at, request_id, copia_de)
+    select ${RANDOM_UUID}, accion, actor_id, actor_email, a.usuario_id, usuario_email, m.empresa_id, a.created_at, request_id, a.id
+    from auditoria a join usuario_empresas m on m.usuario_id = a.usuario_id where a.id = ${eventId} and (m.estado or accion = 'usuario_eliminado')`);
 }

@@ -2,7 +2,7 @@ import { type SQL, sql } from 'drizzle-orm';
 import type { AuditAction } from '../contract/vocabulary.ts';
 import type { Rows } from '../platform/db/sql.ts';
 import { ONE_ROW, type Statement, type Store } from '../platform/db/sql.ts';
-import { type AuditEvent, isRecorded, recordEvent } from './audit.ts';
+import { type AuditEvent, copyToCompanies, isRecorded, recordEvent } from './audit.ts';
 import type { Refusal } from './refusal.ts';
 import { changeAllowance } from './throttle.ts';
 
@@ -44,6 +44,7 @@ async function run<T>(
       .from(ONE_ROW)
       .where(sql`not ${isRecorded(id)}`),
     ...(allowance ? [allowance.spend(isRecorded(id))] : []),
+    ...(event.tellsCompanies ? [copyToCompanies(store, id)] : []),
     ...effects(isRecorded(id)),
     ...reads,
   ]);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ADMIN, ALPHA, ANA, BETA, ROOT } from '../support/demo.ts';
+import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT } from '../support/demo.ts';
 import { createWorld } from '../support/world.ts';
 
 test("the audit log says who did what to whom, and a company's admin sees only that company's", async () => {
@@ -42,4 +42,26 @@ test('an event names the request that caused it', async () => {
   const w = await createWorld();
   const { headers, datos } = await w.login(ADMIN);
   expect(await w.ok('GET /api/auditoria', datos.token)).toMatchObject([{ request_id: headers.get('X-Request-Id') }]);
+});
+
+test("each of a member's companies sees her wrong codes and her deletion, and nothing of the other", async () => {
+  const w = await createWorld();
+  const [alpha, beta, root] = [await w.token(ADMIN), await w.token(BETA_ADMIN), await w.token(ROOT)];
+  await w.enrol(ANA, await w.token(ANA));
+  const { desafio } = (await w.login(ANA)).datos;
+  await w.call('POST /api/auth/2fa/verificar', { body: { desafio, codigo: 'no' } });
+  await w.ok(`DELETE /api/adminapp/usuarios/${await w.idOf(ANA)}`, root);
+  for (const [token, empresa_id] of [
+    [alpha, ALPHA],
+    [beta, BETA],
+  ]) {
+    const about = { usuario_email: ANA.email, empresa_id, ip: null, detalle: null };
+    expect(await w.ok(`GET /api/auditoria?q=${ANA.email}`, token)).toMatchObject([
+      { accion: 'usuario_eliminado', ...about },
+      { accion: '2fa_fallido', ...about },
+    ]);
+  }
+  expect(await w.ok('GET /api/adminapp/auditoria?accion=2fa_fallido', root)).toMatchObject([
+    { empresa_id: null, ip: '192.0.2.1' },
+  ]);
 });

@@ -287,3 +287,14 @@ describe('a company that requires it', () => {
     expect((await verify(w, await challenge(w), totp(secreto))).datos.usuario.empresa_id).toBe(ALPHA);
   });
 });
+
+test('the owner is told once when wrong codes reach the limit', async () => {
+  const { w } = await enrolled();
+  const open = await challenge(w);
+  const notices = async () =>
+    (await w.mails(ADMIN.email)).filter(({ subject }) => subject.includes('códigos incorrectos'));
+  await times(4, () => verify(w, open, 'no'));
+  expect(await notices()).toEqual([]);
+  await times(4, () => verify(w, open, 'no'));
+  expect(await notices()).toHaveLength(1);
+});

@@ -76,6 +76,11 @@ const WORDING: Record<MailKind, (empresa: string) => Wording> = {
     body: 'Desde ahora, para entrar en tu cuenta basta con la contraseña.',
     footer: NOT_YOU,
   }),
+  '2fa_bloqueado': () => ({
+    subject: 'Demasiados códigos incorrectos en tu cuenta',
+    body: 'Alguien que conoce tu contraseña ha fallado cinco veces el código de verificación. No se aceptará ninguno durante unos minutos.',
+    footer: NOT_YOU,
+  }),
   '2fa_recuperacion': () => ({
     subject: 'Se ha usado un código de recuperación',
     body: 'Se acaba de usar uno de los códigos de recuperación de tu cuenta. Ese código ya no sirve.',

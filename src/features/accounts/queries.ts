@@ -128,7 +128,7 @@ export async function deleteAccount(store: Store, caller: Caller, id: string): P
   const { db } = store;
   await commit(
     store,
-    { accion: 'usuario_eliminado', actor: caller, usuario: { id } },
+    { accion: 'usuario_eliminado', actor: caller, usuario: { id }, tellsCompanies: true },
     [...refuseUnlessMayChange(store, caller, id), refuseLastSuperadmin(id), refuseLastAdmin(id)],
     (applied) => [
       ...endLogins(store, id, applied),

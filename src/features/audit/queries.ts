@@ -12,9 +12,9 @@ export function listEvents(
   query: AuditFilters,
   empresaId?: string,
 ): Promise<Omit<Page<Evento>, 'total'>> {
-  const { seq, copia_de: _original, ...item } = getTableColumns(auditoria);
+  const { seq, copia_de, ...item } = getTableColumns(auditoria);
   const conditions = [matches(query.q, item.accion, item.actor_email, item.usuario_email, item.ip)];
-  if (empresaId) conditions.push(sql`empresa_id = ${empresaId}`);
+  conditions.push(empresaId ? sql`empresa_id = ${empresaId}` : sql`${copia_de} is null`);
   if (query.accion) conditions.push(sql`accion = ${query.accion}`);
   if (query.usuario_id) conditions.push(sql`${query.usuario_id} in (actor_id, usuario_id)`);
   return readUncountedPage(query, {

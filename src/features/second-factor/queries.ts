@@ -1,6 +1,6 @@
 import { getTableColumns, type SQL, sql } from 'drizzle-orm';
 import { updateAccountIf } from '../../domain/accounts.ts';
-import { ownEvent, recordEvent } from '../../domain/audit.ts';
+import { ownEvent } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
 import type { Account } from '../../domain/credentials.ts';
 import { NO_SECOND_FACTOR } from '../../domain/credentials.ts';
@@ -8,16 +8,13 @@ import { endLogins } from '../../domain/logins.ts';
 import { queueAccountMail } from '../../domain/mail/queue.ts';
 import type { Refusal } from '../../domain/refusal.ts';
 import { refuse } from '../../domain/refusal.ts';
+import type { Proof } from '../../domain/second-factor.ts';
+import { refuseIfSpent, useUp } from '../../domain/second-factor.ts';
 import type { LoginAccount } from '../../domain/sign-in.ts';
 import { afterLogin, companiesColumn, soleCompany } from '../../domain/sign-in.ts';
-import { blockedUntil, refuseThrottled } from '../../domain/throttle.ts';
+import { blockedUntil } from '../../domain/throttle.ts';
 import { sesiones, usuarios } from '../../platform/db/schema.ts';
-import { iso, type Statement, type Store } from '../../platform/db/sql.ts';
-
-/** A code found correct for the account as it was read. */
-export type Proof = { account: Account } & ({ step: number } | { recoveryHash: string });
-
-const RECOVERY_CODES = sql`from json_each(usuarios.codigos_recuperacion)`;
+import { iso, type Store } from '../../platform/db/sql.ts';
 
 function openChallenge({ now }: Store, sid: string): SQL {
   return sql`from sesiones where id = ${sid} and pendiente and expira_en > ${iso(now)}`;
@@ -36,34 +33,6 @@ export async function readChallenge(
     .from(usuarios)
     .where(sql`id = (select usuario_id ${openChallenge(store, sid)}) and totp_activo`);
   return account;
-}
-
-/** Refuses a code that was used since it was checked: with `useUp` in the same batch, a code works once. */
-function refuseIfSpent(store: Store, proof: Proof): Refusal[] {
-  const { id, totp_secreto, totp_activo } = proof.account;
-  const unused =
-    'step' in proof
-      ? sql`totp_paso < ${proof.step}`
-      : sql`exists (select 1 ${RECOVERY_CODES} where value = ${proof.recoveryHash})`;
-  const sameFactor = sql`totp_secreto = ${totp_secreto} and totp_activo = ${Number(totp_activo)}`;
-  return [
-    refuseThrottled(store, 'codigo', id),
-    refuse(
-      'codigo_invalido',
-      sql`not exists (select 1 from usuarios where id = ${id} and ${sameFactor} and ${unused})`,
-    ),
-  ];
-}
-
-function useUp(store: Store, proof: Proof, when: SQL): Statement[] {
-  const { id } = proof.account;
-  if ('step' in proof) return [updateAccountIf(store, id, { totp_paso: proof.step }, when)];
-  const codigos_recuperacion = sql`(select json_group_array(value) ${RECOVERY_CODES} where value != ${proof.recoveryHash})`;
-  return [
-    ...queueAccountMail(store, '2fa_recuperacion', id, when),
-    updateAccountIf(store, id, { codigos_recuperacion }, when),
-    recordEvent(store, ownEvent('2fa_recuperacion_usada', { id }), when),
-  ];
 }
 
 export async function savePendingSecret(

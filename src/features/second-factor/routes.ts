@@ -1,80 +1,20 @@
 import type { Claims } from '../../contract/claims.ts';
 import { ApiError } from '../../contract/errors.ts';
 import { secondFactorApi } from '../../contract/routes/second-factor.ts';
-import { confirmPassword, stopIfThrottled, wrongGuess } from '../../domain/attempts.ts';
-import type { Account } from '../../domain/credentials.ts';
+import { confirmPassword, stopIfThrottled } from '../../domain/attempts.ts';
 import { readOwnCredentials } from '../../domain/credentials.ts';
 import { refuseUnlessLive } from '../../domain/liveness.ts';
 import type { Refusal } from '../../domain/refusal.ts';
+import type { Proof } from '../../domain/second-factor.ts';
+import { confirmCode, encryptionKey } from '../../domain/second-factor.ts';
 import { loginAnswer, obstacle } from '../../domain/sign-in.ts';
-import {
-  hashRecoveryCode,
-  newRecoveryCodes,
-  newTotpSecret,
-  normalizeCode,
-  openSecret,
-  sealSecret,
-  totpStep,
-} from '../../platform/crypto/second-factor.ts';
+import { newRecoveryCodes, newTotpSecret, sealSecret } from '../../platform/crypto/second-factor.ts';
 import { epochSeconds, readLink } from '../../platform/crypto/tokens.ts';
-import { logFailure } from '../../platform/http/log.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import type { Scope } from '../../platform/http/scope.ts';
-import { SettingError } from '../../platform/settings.ts';
-import {
-  activate,
-  answerChallenge,
-  type Proof,
-  readChallenge,
-  renewRecoveryCodes,
-  savePendingSecret,
-  turnOff,
-} from './queries.ts';
+import { activate, answerChallenge, readChallenge, renewRecoveryCodes, savePendingSecret, turnOff } from './queries.ts';
 
 const route = routesOf(secondFactorApi);
-
-function unavailable(scope: Scope, problem: string): ApiError {
-  logFailure(new SettingError('ENCRYPTION_KEY', problem), scope.requestId);
-  return new ApiError('2fa_no_disponible');
-}
-
-function encryptionKey(scope: Scope): string {
-  const key = scope.config.keys.encryptionKey;
-  if (!key) throw unavailable(scope, 'is not set, and the second factor needs it');
-  return key;
-}
-
-/**
- * Checks a TOTP or recovery code; the change that it allows uses it up. `refusals` are a confirmed password's:
- * "wrong code" tells that the password was right, so it must pass that throttle too.
- */
-async function confirmCode(
-  scope: Scope,
-  account: Account & { codeBlockedUntil: number },
-  typed: string,
-  refusals: Refusal[] = [],
-): Promise<Proof> {
-  const key = encryptionKey(scope);
-  if (!account.totp_secreto) throw new ApiError('2fa_no_configurado');
-  stopIfThrottled(account.codeBlockedUntil);
-  const code = normalizeCode(typed);
-
-  const recoveryHash = await hashRecoveryCode(account.id, code);
-  if (account.codigos_recuperacion?.includes(recoveryHash)) return { account, recoveryHash };
-
-  const secret = await openSecret(key, account.id, account.totp_secreto);
-  if (!secret) throw unavailable(scope, 'does not open a stored second factor');
-  const step = await totpStep(secret, code, scope.now);
-  if (step !== null && step > account.totp_paso) return { account, step };
-  throw await wrongGuess(
-    scope,
-    'codigo',
-    account.id,
-    { accion: '2fa_fallido', usuario: account },
-    'codigo_invalido',
-    refusals,
-  );
-}
 
 async function confirmBothFactors(
   scope: Scope,

@@ -17,6 +17,7 @@ const KIND_NAMES = new Map<string, string>(
     password_cambiada: 'Aviso de contraseña cambiada',
     '2fa_activado': 'Aviso de verificación activada',
     '2fa_desactivado': 'Aviso de verificación desactivada',
+    '2fa_bloqueado': 'Aviso de códigos incorrectos',
     '2fa_recuperacion': 'Aviso de código de recuperación',
   } satisfies Record<MailKind, string>),
 );

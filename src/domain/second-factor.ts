@@ -1,0 +1,92 @@
+import type { SQL } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
+import { ApiError } from '../contract/errors.ts';
+import { hashRecoveryCode, normalizeCode, openSecret, totpStep } from '../platform/crypto/second-factor.ts';
+import type { Statement, Store } from '../platform/db/sql.ts';
+import { logFailure } from '../platform/http/log.ts';
+import type { Scope } from '../platform/http/scope.ts';
+import { SettingError } from '../platform/settings.ts';
+import { updateAccountIf } from './accounts.ts';
+import { stopIfThrottled, wrongGuess } from './attempts.ts';
+import { ownEvent, recordEvent } from './audit.ts';
+import type { Account } from './credentials.ts';
+import { queueAccountMail } from './mail/queue.ts';
+import type { Refusal } from './refusal.ts';
+import { refuse } from './refusal.ts';
+import { refuseThrottled } from './throttle.ts';
+
+/** A code found correct for the account as it was read. */
+export type Proof = { account: Account } & ({ step: number } | { recoveryHash: string });
+
+const RECOVERY_CODES = sql`from json_each(usuarios.codigos_recuperacion)`;
+
+/** Refuses a code that was used since it was checked: with `useUp` in the same batch, a code works once. */
+export function refuseIfSpent(store: Store, proof: Proof): Refusal[] {
+  const { id, totp_secreto, totp_activo } = proof.account;
+  const unused =
+    'step' in proof
+      ? sql`totp_paso < ${proof.step}`
+      : sql`exists (select 1 ${RECOVERY_CODES} where value = ${proof.recoveryHash})`;
+  const sameFactor = sql`totp_secreto = ${totp_secreto} and totp_activo = ${Number(totp_activo)}`;
+  return [
+    refuseThrottled(store, 'codigo', id),
+    refuse(
+      'codigo_invalido',
+      sql`not exists (select 1 from usuarios where id = ${id} and ${sameFactor} and ${unused})`,
+    ),
+  ];
+}
+
+export function useUp(store: Store, proof: Proof, when: SQL): Statement[] {
+  const { id } = proof.account;
+  if ('step' in proof) return [updateAccountIf(store, id, { totp_paso: proof.step }, when)];
+  const codigos_recuperacion = sql`(select json_group_array(value) ${RECOVERY_CODES} where value != ${proof.recoveryHash})`;
+  return [
+    ...queueAccountMail(store, '2fa_recuperacion', id, when),
+    updateAccountIf(store, id, { codigos_recuperacion }, when),
+    recordEvent(store, ownEvent('2fa_recuperacion_usada', { id }), when),
+  ];
+}
+
+function unavailable(scope: Scope, problem: string): ApiError {
+  logFailure(new SettingError('ENCRYPTION_KEY', problem), scope.requestId);
+  return new ApiError('2fa_no_disponible');
+}
+
+export function encryptionKey(scope: Scope): string {
+  const key = scope.config.keys.encryptionKey;
+  if (!key) throw unavailable(scope, 'is not set, and the second factor needs it');
+  return key;
+}
+
+/**
+ * Checks a TOTP or recovery code; the change that it allows uses it up. `refusals` are a confirmed password's:
+ * "wrong code" tells that the password was right, so it must pass that throttle too.
+ */
+export async function confirmCode(
+  scope: Scope,
+  account: Account & { codeBlockedUntil: number },
+  typed: string,
+  refusals: Refusal[] = [],
+): Promise<Proof> {
+  const key = encryptionKey(scope);
+  if (!account.totp_secreto) throw new ApiError('2fa_no_configurado');
+  stopIfThrottled(account.codeBlockedUntil);
+  const code = normalizeCode(typed);
+
+  const recoveryHash = await hashRecoveryCode(account.id, code);
+  if (account.codigos_recuperacion?.includes(recoveryHash)) return { account, recoveryHash };
+
+  const secret = await openSecret(key, account.id, account.totp_secreto);
+  if (!secret) throw unavailable(scope, 'does not open a stored second factor');
+  const step = await totpStep(secret, code, scope.now);
+  if (step !== null && step > account.totp_paso) return { account, step };
+  throw await wrongGuess(
+    scope,
+    'codigo',
+    account.id,
+    { accion: '2fa_fallido', usuario: account, tellsCompanies: true },
+    'codigo_invalido',
+    refusals,
+  );
+}
