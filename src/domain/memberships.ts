@@ -2,7 +2,7 @@ import { type SQL, sql } from 'drizzle-orm';
 import type { CompanyRole } from '../contract/vocabulary.ts';
 import { usuarioEmpresas } from '../platform/db/schema.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
-import { insertIf, iso, stamps } from '../platform/db/sql.ts';
+import { insertIf, iso, LAST_USE_STEP_MS, stamps } from '../platform/db/sql.ts';
 import type { Refusal } from './refusal.ts';
 import { refuse } from './refusal.ts';
 
@@ -31,4 +31,13 @@ export function upsertMembership(
     target: [usuarioEmpresas.usuario_id, usuarioEmpresas.empresa_id],
     set: { rol: membership.rol, estado: membership.estado ?? true, updated_at: iso(store.now) },
   });
+}
+
+/** Rides in the batch of the login or selection, and writes at most every five minutes. */
+export function noteEntry({ db, now }: Store, usuarioId: string, empresaId: string, when: SQL): Statement {
+  return db
+    .update(usuarioEmpresas)
+    .set({ ultimo_acceso: iso(now) })
+    .where(sql`usuario_id = ${usuarioId} and empresa_id = ${empresaId}
+      and coalesce(ultimo_acceso, '') < ${iso(now - LAST_USE_STEP_MS)} and ${when}`);
 }

@@ -10,6 +10,7 @@ import type { Scope } from '../platform/http/scope.ts';
 import type { Account } from './credentials.ts';
 import { companiesOf } from './liveness.ts';
 import { endOldestLogins } from './logins.ts';
+import { noteEntry } from './memberships.ts';
 import { rememberNetwork } from './throttle.ts';
 
 export interface Company extends ListedCompany {
@@ -48,6 +49,12 @@ function roleAcross(companies: Company[]): Role {
   return companies.every((company) => company.rol === 'admin') ? 'admin' : 'user';
 }
 
+/** The company that a login enters without choosing. */
+function enteredAtOnce(account: LoginAccount): string | undefined {
+  const sole = soleCompany(account);
+  return sole?.exige_2fa && !account.totp_activo ? undefined : sole?.empresa_id;
+}
+
 /** The contract's answer for a login that has been stored. */
 export async function loginAnswer(
   scope: Scope,
@@ -56,9 +63,8 @@ export async function loginAnswer(
   exp: number,
 ): Promise<{ mensaje: string; datos: LoginData }> {
   const { id, email, nombre, tema, empresas } = account;
-  const sole = soleCompany(account);
-  const mustEnrol = sole?.exige_2fa && !account.totp_activo;
-  const empresa_id = mustEnrol ? undefined : sole?.empresa_id;
+  const empresa_id = enteredAtOnce(account);
+  const mustEnrol = empresas.length === 1 && !empresa_id;
   const rol = account.superadmin ? 'superadmin' : roleAcross(empresas);
   const token = await signAccessToken(scope.config.keys, { id, email, rol, empresa_id, sid, exp }, scope.now);
   const datos: LoginData = { token, usuario: { id, email, nombre, rol, empresa_id, tema } };
@@ -71,5 +77,10 @@ export async function loginAnswer(
 
 /** What follows from every completed login, whatever proved it. */
 export function afterLogin(store: Store, account: LoginAccount, when: SQL): Statement[] {
-  return [endOldestLogins(store, account.id, false, when), rememberNetwork(store, canonicalEmail(account.email), when)];
+  const entered = enteredAtOnce(account);
+  return [
+    ...(entered ? [noteEntry(store, account.id, entered, when)] : []),
+    endOldestLogins(store, account.id, false, when),
+    rememberNetwork(store, canonicalEmail(account.email), when),
+  ];
 }

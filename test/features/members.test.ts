@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, NOBODY, ROOT, tally, times } from '../support/demo.ts';
-import { createWorld, expectError } from '../support/world.ts';
+import { createWorld, expectError, travel } from '../support/world.ts';
 
 const memberships = (w) => w.sql('select * from usuario_empresas order by 1, 2');
 const activeAdmins = async (w) =>
@@ -197,4 +197,25 @@ describe('the last admin', () => {
       ),
     ).toEqual({ 200: 1, 409: 1 });
   });
+});
+
+test('an admin sees who has a second factor, who is unproven, and the last entry to their own company', async () => {
+  const w = await createWorld();
+  travel(0);
+  const [admin, loggedInAt] = [await w.token(ADMIN), new Date().toISOString()];
+  await w.addMember(admin, 'nueva@x.com');
+  const member = async (email) => (await w.ok(`GET /api/usuarios?q=${email}`, admin))[0];
+  const ana = await w.token(ANA, BETA);
+  await w.enrol(ANA, ana);
+  expect([await member(ADMIN.email), await member(ANA.email), await member('nueva@x.com')]).toMatchObject([
+    { tiene_2fa: false, email_verificado: true, ultimo_acceso: loggedInAt },
+    { tiene_2fa: true, email_verificado: true, ultimo_acceso: null },
+    { tiene_2fa: false, email_verificado: false, ultimo_acceso: null },
+  ]);
+  travel(60);
+  await w.select(ana, ALPHA);
+  const enteredAt = new Date().toISOString();
+  travel(600);
+  await w.select(ana, BETA);
+  expect((await member(ANA.email)).ultimo_acceso).toBe(enteredAt);
 });

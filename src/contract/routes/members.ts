@@ -3,9 +3,19 @@ import { email } from '../address.ts';
 import { estado, idParam, newPassword, nombre, object, rol, uuid } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import type { Specs } from '../spec.ts';
-import { boolean, message, messageAndData, page, string, timestamps } from '../spec.ts';
+import { boolean, message, messageAndData, nullableString, page, string, timestamps } from '../spec.ts';
 
-const miembro = z.object({ id: string, email: string, nombre: string, rol, estado: boolean, ...timestamps });
+const miembro = z.object({
+  id: string,
+  email: string,
+  nombre: string,
+  rol,
+  estado: boolean,
+  tiene_2fa: boolean,
+  email_verificado: boolean,
+  ultimo_acceso: nullableString,
+  ...timestamps,
+});
 const membershipParams = z.object({ id: uuid('id'), usuario_id: uuid('usuario_id') });
 const forbidden = z.optional(z.unknown()).register(z.globalRegistry, { description: 'Never accepted here: 403' });
 

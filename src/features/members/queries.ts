@@ -38,6 +38,9 @@ const memberColumns = {
   nombre: usuarios.nombre,
   rol,
   estado,
+  tiene_2fa: usuarios.totp_activo,
+  email_verificado: usuarios.email_verificado,
+  ultimo_acceso: usuarioEmpresas.ultimo_acceso,
   created_at,
   updated_at,
 };

@@ -14,6 +14,7 @@ import {
   roleIn,
   selectCaller,
 } from '../../domain/liveness.ts';
+import { noteEntry } from '../../domain/memberships.ts';
 import { refuse } from '../../domain/refusal.ts';
 import type { Company } from '../../domain/sign-in.ts';
 import { companiesColumn } from '../../domain/sign-in.ts';
@@ -42,7 +43,7 @@ export async function selectCompany(store: Store, claims: Claims, empresa_id: st
       ),
       refuse('requiere_2fa', sql`(select ${roleIn(empresa_id)} from usuarios where id = ${claims.id}) is null`),
     ],
-    () => [],
+    (applied) => [noteEntry(store, claims.id, empresa_id, applied)],
     store.db
       .select(callerColumns({ ...claims, empresa_id }))
       .from(usuarios)

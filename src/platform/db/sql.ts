@@ -56,3 +56,6 @@ export function wouldChange<T extends SQLiteTable>(table: T, where: SQL, changes
     .map(([name, column]) => sql`${sql.identifier(name)} is not ${sql.param(given.get(name), column)}`);
   return sql`exists (select 1 from ${table} where ${where} and (${sql.join([sql`0`, ...differences], sql` or `)}))`;
 }
+
+/** How often a "last used" time is rewritten. */
+export const LAST_USE_STEP_MS: number = 5 * 60_000;
