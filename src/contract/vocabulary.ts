@@ -18,6 +18,8 @@ export const MAIL_KINDS = [
 ] as const;
 
 export type MailKind = (typeof MAIL_KINDS)[number];
+/** How a login's owner proved who they are. */
+export type LoginMethod = 'password' | 'password_codigo';
 export type CompanyRole = (typeof COMPANY_ROLES)[number];
 export type Role = (typeof ROLES)[number];
 export type Theme = (typeof THEMES)[number];

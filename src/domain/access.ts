@@ -33,6 +33,7 @@ export function companyOf(caller: Caller): string {
 export async function signedClaims(c: Context<AppEnv>): Promise<Claims> {
   const claims = await c.get('scope').config.keys.verifyAccess(bearerToken(c.req.header('Authorization')));
   if (!claims) throw new ApiError('no_autorizado');
+  c.get('scope').usuarioId = claims.id;
   return claims;
 }
 

@@ -54,6 +54,7 @@ async function run<T>(
     const error = refusals[first]?.error?.(refused.values[first] ?? 0);
     if (error) throw error;
   }
+  if (typeof actorId === 'string') store.usuarioId ??= actorId;
   store.queuedMail?.push(...queuedMailIn(results));
   return results.slice(results.length - reads.length);
 }

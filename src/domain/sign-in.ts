@@ -3,10 +3,12 @@ import { sql } from 'drizzle-orm';
 import { canonicalEmail } from '../contract/address.ts';
 import type { ErrorCode } from '../contract/errors.ts';
 import type { ListedCompany, LoginData } from '../contract/routes/login.ts';
-import type { CompanyRole, Role } from '../contract/vocabulary.ts';
+import type { CompanyRole, LoginMethod, Role } from '../contract/vocabulary.ts';
 import { signAccessToken } from '../platform/crypto/tokens.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
 import type { Scope } from '../platform/http/scope.ts';
+import type { AuditEvent } from './audit.ts';
+import { ownEvent } from './audit.ts';
 import type { Account } from './credentials.ts';
 import { companiesOf } from './liveness.ts';
 import { endOldestLogins } from './logins.ts';
@@ -83,4 +85,8 @@ export function afterLogin(store: Store, account: LoginAccount, when: SQL): Stat
     endOldestLogins(store, account.id, false, when),
     rememberNetwork(store, canonicalEmail(account.email), when),
   ];
+}
+
+export function loginEvent(account: LoginAccount, metodo: LoginMethod): AuditEvent {
+  return { ...ownEvent('login', account, soleCompany(account)?.empresa_id), detalle: { metodo } };
 }

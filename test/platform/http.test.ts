@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { ADMIN, ANA } from '../support/demo.ts';
-import { createWorld, expectError } from '../support/world.ts';
+import { createWorld, expectError, travel } from '../support/world.ts';
 
 describe('conventions', () => {
   test('version and health are public; any other /api path is 401, and 404 only with a token', async () => {
@@ -76,4 +76,17 @@ describe('conventions', () => {
       cause: expect.stringMatching(new RegExp(`^${name} `)),
     });
   });
+});
+
+test('a request is logged with its time, user and client, and a login with its method', async () => {
+  const w = await createWorld();
+  travel(0);
+  const { token, usuario } = (await w.login(ADMIN, { ip: '192.0.2.7' })).datos;
+  await w.call('GET /api/adminapp/usuarios', { token, ip: '192.0.2.7' });
+  const who = { time: new Date().toISOString(), usuario_id: usuario.id, ip: '192.0.2.7' };
+  expect(w.logs.slice(-2).map((line) => JSON.parse(line))).toMatchObject([
+    { ...who, status: 200 },
+    { ...who, codigo: 'sin_permiso' },
+  ]);
+  expect(await w.ok('GET /api/auditoria', token)).toMatchObject([{ detalle: { metodo: 'password' } }]);
 });

@@ -8,7 +8,7 @@ import { refuseIfChanged, upgradeHash } from '../../domain/credentials.ts';
 import { endOldestLogins } from '../../domain/logins.ts';
 import { refuse } from '../../domain/refusal.ts';
 import type { LoginAccount } from '../../domain/sign-in.ts';
-import { afterLogin, companiesColumn, soleCompany } from '../../domain/sign-in.ts';
+import { afterLogin, companiesColumn, loginEvent, soleCompany } from '../../domain/sign-in.ts';
 import { blockedUntil, refuseThrottled } from '../../domain/throttle.ts';
 import { sesiones, usuarios } from '../../platform/db/schema.ts';
 import { insertIf, iso, ONE_ROW, type Store } from '../../platform/db/sql.ts';
@@ -54,7 +54,9 @@ export async function startLogin(store: Store, account: LoginAccount, login: New
   };
   await commit(
     store,
-    ownEvent(account.totp_activo ? '2fa_desafio' : 'login', account, soleCompany(account)?.empresa_id),
+    account.totp_activo
+      ? ownEvent('2fa_desafio', account, soleCompany(account)?.empresa_id)
+      : loginEvent(account, 'password'),
     [
       refuseThrottled(store, 'password', canonicalEmail(account.email)),
       refuseIfChanged('credenciales_invalidas', account),

@@ -11,7 +11,7 @@ import { refuse } from '../../domain/refusal.ts';
 import type { Proof } from '../../domain/second-factor.ts';
 import { refuseIfSpent, useUp } from '../../domain/second-factor.ts';
 import type { LoginAccount } from '../../domain/sign-in.ts';
-import { afterLogin, companiesColumn, soleCompany } from '../../domain/sign-in.ts';
+import { afterLogin, companiesColumn, loginEvent } from '../../domain/sign-in.ts';
 import { blockedUntil } from '../../domain/throttle.ts';
 import { sesiones, usuarios } from '../../platform/db/schema.ts';
 import { iso, type Store } from '../../platform/db/sql.ts';
@@ -72,7 +72,7 @@ export async function answerChallenge(
   exp: number,
 ): Promise<void> {
   const closed = refuse('desafio_invalido', sql`not exists (select 1 ${openChallenge(store, sid)})`);
-  const event = ownEvent('login', account, soleCompany(account)?.empresa_id);
+  const event = loginEvent(account, 'password_codigo');
   await commit(store, event, [closed, ...refuseIfSpent(store, proof)], (applied) => [
     ...useUp(store, proof, applied),
     store.db

@@ -4,7 +4,7 @@ import { SettingError } from '../settings.ts';
 type Fields = Record<string, string | number | undefined>;
 
 export function log(level: 'info' | 'warn' | 'error', event: string, requestId: string, fields: Fields = {}): void {
-  console[level](JSON.stringify({ level, event, request_id: requestId, ...fields }));
+  console[level](JSON.stringify({ time: new Date().toISOString(), level, event, request_id: requestId, ...fields }));
 }
 
 /** Logs what failed and where. A foreign error's message is left out: it may quote a hash or a token. */

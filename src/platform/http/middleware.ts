@@ -7,7 +7,7 @@ import { type Config, loadConfig } from '../config.ts';
 import { connect, databaseFailure } from '../db/connection.ts';
 import { SettingError } from '../settings.ts';
 import { log, logFailure } from './log.ts';
-import type { AppEnv, Job } from './scope.ts';
+import type { AppEnv, Job, Scope } from './scope.ts';
 
 const SECURE_HEADERS = Object.entries({
   'Cache-Control': 'no-store',
@@ -35,7 +35,17 @@ export const stampAndLog: MiddlewareHandler<AppEnv> = async (c, next) => {
   // The route's pattern, never the URL: a link's token travels in the query.
   const route = matchedRoutes(c).find(({ method }) => method !== 'ALL')?.path;
   const codigo = c.error instanceof ApiError ? c.error.codigo : undefined;
-  log('info', 'request', requestId, { method: c.req.method, route, status, codigo, ms: Date.now() - started });
+  // A bad setting leaves the request without a scope.
+  const scope: Scope | undefined = c.get('scope');
+  log('info', 'request', requestId, {
+    method: c.req.method,
+    route,
+    status,
+    codigo,
+    usuario_id: scope?.usuarioId,
+    ip: scope?.ip ?? undefined,
+    ms: Date.now() - started,
+  });
 };
 
 /** For work that no client waits for: mail after an answer, and the cron. */
