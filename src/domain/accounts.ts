@@ -38,10 +38,8 @@ export function updateAccountIf(
 }
 
 export function refuseLastSuperadmin(usuarioId: string): Refusal {
-  return refuse(
-    'ultimo_admin',
-    sql`not exists (select 1 from usuarios where superadmin and estado and id != ${usuarioId})`,
-  );
+  const another = sql`exists (select 1 from usuarios where superadmin and estado and id != ${usuarioId})`;
+  return refuse('ultimo_admin', sql`iif((select superadmin from usuarios where id = ${usuarioId}), not ${another}, 0)`);
 }
 
 export function refuseMissingAccount(usuarioId: string): Refusal {

@@ -160,3 +160,11 @@ test('a password that a superadmin sets works at once, after ten wrong ones', as
   await w.ok(`PUT /api/adminapp/usuarios/${await w.idOf(ANA)}`, await w.token(ROOT), { password: OWN });
   expect((await w.login(own(ANA))).status).toBe(200);
 });
+
+test('deleting an account kills the invitations to its address', async () => {
+  const w = await createWorld();
+  const elena = await w.addMember(await w.token(ADMIN), 'elena@example.com');
+  const token = await w.invite(await w.token(BETA_ADMIN), elena.email, 'admin');
+  await w.ok(`DELETE /api/adminapp/usuarios/${elena.id}`, await w.token(ROOT));
+  expectError(await w.accept(token, OWN), 400, 'invitacion_invalida');
+});

@@ -14,16 +14,16 @@ import {
 import type { AuditEvent } from '../../domain/audit.ts';
 import { commit, commitAndRead } from '../../domain/change.ts';
 import { replacePassword, VOIDED_LINKS } from '../../domain/credentials.ts';
+import { deleteAccount, deletionEvent, refuseIfIndispensable, voidInvitationsTo } from '../../domain/deletion.ts';
 import { dropOrphanedInvitations } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
 import { endLogins, hasLogins } from '../../domain/logins.ts';
 import { queueAccountMail } from '../../domain/mail/queue.ts';
-import { refuseLastAdmin } from '../../domain/memberships.ts';
 import { reassignAddress, removeSecondFactors } from '../../domain/ownership.ts';
 import type { Refusal } from '../../domain/refusal.ts';
 import { skipUnless } from '../../domain/refusal.ts';
 import { readPage } from '../../platform/db/paging.ts';
-import { correos, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
+import { empresas, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { matches } from '../../platform/db/search.ts';
 import type { Statement } from '../../platform/db/sql.ts';
 import { insertIf, iso, type Rows, type Store, stamps, wouldChange } from '../../platform/db/sql.ts';
@@ -124,20 +124,12 @@ export async function updateAccount(
   return found(await commitAndRead(store, event, refusals, effects, selectAccount(store, id)));
 }
 
-export async function deleteAccount(store: Store, caller: Caller, id: string): Promise<void> {
-  const { db } = store;
-  await commit(
-    store,
-    { accion: 'usuario_eliminado', actor: caller, usuario: { id }, tellsCompanies: true },
-    [...refuseUnlessMayChange(store, caller, id), refuseLastSuperadmin(id), refuseLastAdmin(id)],
-    (applied) => [
-      ...endLogins(store, id, applied),
-      db.delete(invitaciones).where(sql`invitador_id = ${id} and ${applied}`),
-      db.delete(correos).where(sql`usuario_id = ${id} and ${applied}`),
-      db.delete(usuarioEmpresas).where(sql`usuario_id = ${id} and ${applied}`),
-      db.delete(usuarios).where(sql`id = ${id} and ${applied}`),
-    ],
-  );
+export async function deleteAnyAccount(store: Store, caller: Caller, id: string): Promise<void> {
+  const refusals = [...refuseUnlessMayChange(store, caller, id), ...refuseIfIndispensable(id)];
+  await commit(store, deletionEvent(caller, id), refusals, (applied) => [
+    voidInvitationsTo(store, id, applied),
+    ...deleteAccount(store, id, applied),
+  ]);
 }
 
 export async function endAccountLogins(store: Store, caller: Caller, id: string): Promise<void> {

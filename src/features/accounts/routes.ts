@@ -8,7 +8,7 @@ import { type Route, routesOf } from '../../platform/http/route.ts';
 import type { Caller, Scope } from '../../platform/http/scope.ts';
 import {
   createAccount,
-  deleteAccount,
+  deleteAnyAccount,
   dropSecondFactor,
   endAccountLogins,
   listAccounts,
@@ -71,7 +71,7 @@ export const accountRoutes: Route[] = [
   }),
 
   route('DELETE /api/adminapp/usuarios/:id', async (c, scope) => {
-    await deleteAccount(scope, c.get('caller'), c.req.valid('param').id);
+    await deleteAnyAccount(scope, c.get('caller'), c.req.valid('param').id);
     return { mensaje: 'Usuario eliminado' };
   }),
 
