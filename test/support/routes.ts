@@ -78,6 +78,7 @@ export const ROUTES = {
   ],
 
   'GET /api/auth/me': [SIGNED_IN, 1],
+  'PUT /api/auth/me': [SIGNED_IN, 1, () => ({ body: { nombre: crypto.randomUUID() } })],
   'GET /api/auth/verificar': [SIGNED_IN, 1],
   'POST /api/auth/seleccionar-empresa': [[401, OK, OK, OK, 400, 400], 1, () => ({ body: { empresa_id: ALPHA } })],
   'PUT /api/auth/tema': [SIGNED_IN, 1, () => ({ body: { tema: 'dark' } })],

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { object, tema, uuid } from '../fields.ts';
+import { nombre, object, tema, uuid } from '../fields.ts';
 import type { Specs } from '../spec.ts';
 import { data, message, messageAndData, nullableString, string } from '../spec.ts';
 import { identity, listedCompanies, onlyIfTrue, profile, usuario } from './login.ts';
@@ -15,8 +15,17 @@ export const profileApi = {
         empresa_id: nullableString,
         empresas: z.optional(listedCompanies),
         tiene_2fa: onlyIfTrue,
+        codigos_restantes: z.optional(z.number()),
+        email_verificado: z.optional(z.literal(false)),
       }),
     ),
+  },
+  'PUT /api/auth/me': {
+    summary: "Change the fields sent of the caller's profile",
+    access: 'token',
+    checksOwnLiveness: true,
+    body: object({ nombre: z.optional(nombre) }),
+    answer: messageAndData(z.object(profile)),
   },
   'GET /api/auth/verificar': {
     summary: 'Who the token speaks for right now; also in X-Usuario-Id, X-Rol and X-Empresa-Id',

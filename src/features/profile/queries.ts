@@ -15,19 +15,37 @@ import {
   selectCaller,
 } from '../../domain/liveness.ts';
 import { noteEntry } from '../../domain/memberships.ts';
-import { refuse } from '../../domain/refusal.ts';
+import { refuse, skipUnless } from '../../domain/refusal.ts';
 import type { Company } from '../../domain/sign-in.ts';
 import { companiesColumn } from '../../domain/sign-in.ts';
 import { usuarios } from '../../platform/db/schema.ts';
-import { iso, type Store } from '../../platform/db/sql.ts';
+import { iso, type Store, wouldChange } from '../../platform/db/sql.ts';
 
-export async function readProfile(store: Store, claims: Claims): Promise<CallerRow & { empresas: Company[] }> {
+type Profile = CallerRow & { empresas: Company[]; email_verificado: boolean; codigos_restantes: number | null };
+
+export async function readProfile(store: Store, claims: Claims): Promise<Profile> {
+  const more = {
+    empresas: companiesColumn,
+    email_verificado: usuarios.email_verificado,
+    codigos_restantes: sql<number | null>`json_array_length(codigos_recuperacion)`,
+  };
   return live(
     await store.db
-      .select({ ...callerColumns(claims), empresas: companiesColumn })
+      .select({ ...callerColumns(claims), ...more })
       .from(usuarios)
       .where(liveOwner(store, claims)),
   );
+}
+
+export async function updateProfile(store: Store, claims: Claims, changes: { nombre?: string }): Promise<CallerRow> {
+  const rows = await commitAndRead(
+    store,
+    { ...ownEvent('usuario_actualizado', { id: claims.id }), detalle: changes },
+    [refuseUnlessLive(store, claims), skipUnless(wouldChange(usuarios, sql`id = ${claims.id}`, changes))],
+    (applied) => [updateAccountIf(store, claims.id, { ...changes, updated_at: iso(store.now) }, applied)],
+    selectCaller(store, claims),
+  );
+  return live(rows);
 }
 
 /** Returns the caller as they stand in the chosen company. */

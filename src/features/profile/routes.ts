@@ -2,22 +2,29 @@ import { profileApi } from '../../contract/routes/profile.ts';
 import { listed } from '../../domain/sign-in.ts';
 import { signAccessToken } from '../../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
-import { readProfile, saveTheme, selectCompany } from './queries.ts';
+import { readProfile, saveTheme, selectCompany, updateProfile } from './queries.ts';
 
 const route = routesOf(profileApi);
 
 export const profileRoutes: Route[] = [
   route('GET /api/auth/me', async (c, scope) => {
     const claims = c.get('claims');
-    const { empresas, totp_activo, ...profile } = await readProfile(scope, claims);
+    const { empresas, totp_activo, email_verificado, codigos_restantes, ...profile } = await readProfile(scope, claims);
     return {
       datos: {
         ...profile,
         empresa_id: claims.empresa_id ?? null,
         empresas: profile.rol === 'superadmin' ? undefined : listed(empresas),
         tiene_2fa: totp_activo || undefined,
+        codigos_restantes: codigos_restantes ?? undefined,
+        email_verificado: email_verificado ? undefined : email_verificado,
       },
     };
+  }),
+
+  route('PUT /api/auth/me', async (c, scope) => {
+    const { totp_activo: _enrolled, ...datos } = await updateProfile(scope, c.get('claims'), c.req.valid('json'));
+    return { mensaje: 'Perfil actualizado', datos };
   }),
 
   route('GET /api/auth/verificar', async (c) => {
