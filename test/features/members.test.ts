@@ -219,3 +219,12 @@ test('an admin sees who has a second factor, who is unproven, and the last entry
   await w.select(ana, BETA);
   expect((await member(ANA.email)).ultimo_acceso).toBe(enteredAt);
 });
+
+test('someone leaves one company and keeps the other; its last admin cannot', async () => {
+  const w = await createWorld();
+  const [admin, inAlpha, inBeta] = [await w.token(ADMIN), await w.token(ANA, ALPHA), await w.token(ANA, BETA)];
+  await w.ok(`DELETE /api/auth/empresas/${ALPHA}`, inBeta);
+  expect([await w.status(inAlpha), await w.status(inBeta)]).toEqual([401, 200]);
+  expect(await w.ok('GET /api/auditoria?accion=miembro_eliminado', admin)).toMatchObject([{ actor_email: ANA.email }]);
+  expectError(await w.call(`DELETE /api/auth/empresas/${ALPHA}`, { token: admin }), 409, 'ultimo_admin');
+});

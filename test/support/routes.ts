@@ -21,6 +21,7 @@ const ADMINS = [401, 403, 403, OK, OK, 403];
 const ALPHA_ADMIN = [401, 403, 403, OK, 404, 403];
 const SUPERADMIN = [401, 403, 403, 403, 403, OK];
 
+const ADD_MEMBER = 'insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at)';
 const newAddress = () => `${crypto.randomUUID()}@x.com`;
 const newAccount = () => ({ email: newAddress(), nombre: 'Nueva', password: 'clave-inicial', rol: 'user' });
 
@@ -31,10 +32,7 @@ async function alphaMember(w) {
     "insert into usuarios (id, email, nombre, password_hash, created_at, updated_at) select ?, ?, 'Miembro', password_hash, created_at, updated_at from usuarios where email = ?",
     [member.id, member.email, ADMIN.email],
   );
-  await w.sql(
-    "insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) values (?, ?, 'user', 1, '2026', '2026')",
-    [member.id, ALPHA],
-  );
+  await w.sql(`${ADD_MEMBER} values (?, ?, 'user', 1, '2026', '2026')`, [member.id, ALPHA]);
   return member;
 }
 
@@ -86,6 +84,18 @@ export const ROUTES = {
     SIGNED_IN,
     2,
     (_w, me) => ({ body: { passwordActual: me.password, passwordNueva: me.password } }),
+  ],
+  'DELETE /api/auth/empresas/:id': [
+    [401, OK, OK, OK, OK, 404],
+    2,
+    async (w, me) => {
+      const { id } = await w.ok('POST /api/adminapp/empresas', await w.token(ROOT), { nombre: 'De paso SL' });
+      await w.sql(
+        `${ADD_MEMBER} select id, ?, 'user', 1, '2026', '2026' from usuarios where email = ? and not superadmin`,
+        [id, me.email ?? ''],
+      );
+      return { params: [id] };
+    },
   ],
   'POST /api/auth/logout': [SIGNED_IN, 1],
   'GET /api/auth/sesiones': [SIGNED_IN, 2],

@@ -51,6 +51,13 @@ export const memberApi = {
     answer: message,
     errors: ['ultimo_admin'],
   },
+  'DELETE /api/auth/empresas/:id': {
+    summary: 'Leave a company',
+    access: 'token',
+    params: idParam,
+    answer: message,
+    errors: ['ultimo_admin'],
+  },
   'GET /api/adminapp/empresas/:id/usuarios': {
     summary: "A company's members, oldest first",
     access: 'superadmin',

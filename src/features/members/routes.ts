@@ -41,6 +41,12 @@ export const memberRoutes: Route[] = [
     return { mensaje: 'Usuario quitado de la empresa' };
   }),
 
+  route('DELETE /api/auth/empresas/:id', async (c, scope) => {
+    const caller = c.get('caller');
+    await removeMember(scope, caller, { empresa_id: c.req.valid('param').id, usuario_id: caller.id });
+    return { mensaje: 'Has salido de la empresa' };
+  }),
+
   route('GET /api/adminapp/empresas/:id/usuarios', async (c, scope) => {
     const claims = c.get('claims');
     const [caller, company] = await scope.db.batch([
