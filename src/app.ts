@@ -5,6 +5,7 @@ import type { Identity } from './contract/vocabulary.ts';
 import { accessCheck, authorize, signedClaims } from './domain/access.ts';
 import { sendQueuedMail } from './domain/mail/send.ts';
 import { accountRoutes } from './features/accounts/routes.ts';
+import { addressChangeRoutes } from './features/address-change/routes.ts';
 import { auditRoutes } from './features/audit/routes.ts';
 import { companyRoutes } from './features/companies/routes.ts';
 import { invitationRoutes } from './features/invitations/routes.ts';
@@ -31,6 +32,7 @@ const ROUTES: Route[] = [
   ...loginRoutes,
   ...profileRoutes,
   ...passwordRoutes,
+  ...addressChangeRoutes,
   ...sessionRoutes,
   ...secondFactorRoutes,
   ...companyRoutes,

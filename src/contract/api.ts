@@ -1,4 +1,5 @@
 import type { accountApi } from './routes/accounts.ts';
+import type { addressChangeApi } from './routes/address-change.ts';
 import type { auditApi } from './routes/audit.ts';
 import type { companyApi } from './routes/companies.ts';
 import type { invitationApi } from './routes/invitations.ts';
@@ -14,6 +15,7 @@ import type { statusApi } from './routes/status.ts';
 export type Api = typeof loginApi &
   typeof profileApi &
   typeof passwordApi &
+  typeof addressChangeApi &
   typeof sessionApi &
   typeof secondFactorApi &
   typeof companyApi &

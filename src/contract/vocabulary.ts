@@ -8,6 +8,7 @@ export const MAIL_KINDS = [
   'cuenta_creada',
   'email_asignado',
   'accesos_retirados',
+  'confirmar_email',
   'email_cambiado',
   'password_restablecida',
   'password_cambiada',
@@ -58,6 +59,8 @@ export type AuditAction =
   | 'usuario_actualizado'
   | 'usuario_eliminado'
   | 'accesos_retirados'
+  | 'email_solicitado'
+  | 'email_cambiado'
   | 'miembro_asignado'
   | 'miembro_actualizado'
   | 'miembro_eliminado'

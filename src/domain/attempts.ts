@@ -40,20 +40,24 @@ export async function wrongGuess(
   return new ApiError(code);
 }
 
-/** Checks a signed-in user's password. Returns the refusals that the change it allows must carry. */
+/** Checks the password of a known account. Returns the refusals that the change it allows must carry. */
+export async function checkPassword(store: Store, account: OwnCredentials, typed: string): Promise<Refusal[]> {
+  stopIfThrottled(account.passwordBlockedUntil);
+  const address = canonicalEmail(account.email);
+  if ((await verifyPassword(account.password_hash, typed)) === 'wrong')
+    throw await wrongGuess(store, 'password', address, ownEvent('password_fallida', account), 'password_incorrecta');
+  return [refuseThrottled(store, 'password', address)];
+}
+
+/** `checkPassword` for a signed-in user. */
 export async function confirmPassword(
   store: Store,
   claims: Claims,
   account: OwnCredentials,
   typed: string,
 ): Promise<Refusal[]> {
-  stopIfThrottled(account.passwordBlockedUntil);
-  const address = canonicalEmail(account.email);
-  if ((await verifyPassword(account.password_hash, typed)) === 'wrong') {
-    throw await wrongGuess(store, 'password', address, ownEvent('password_fallida', account), 'password_incorrecta');
-  }
   return [
-    refuseThrottled(store, 'password', address),
+    ...(await checkPassword(store, account, typed)),
     refuseUnlessLive(store, claims),
     refuseIfChanged('password_incorrecta', account),
   ];

@@ -4,9 +4,9 @@ import type { Claims } from '../contract/claims.ts';
 import type { ErrorCode } from '../contract/errors.ts';
 import type { Credentials } from '../platform/crypto/tokens.ts';
 import { usuarios } from '../platform/db/schema.ts';
-import type { Statement, Store } from '../platform/db/sql.ts';
+import type { Rows, Statement, Store } from '../platform/db/sql.ts';
 import { iso } from '../platform/db/sql.ts';
-import { accountAddress, updateAccountIf } from './accounts.ts';
+import { updateAccountIf } from './accounts.ts';
 import { live, liveOwner } from './liveness.ts';
 import { endLogins } from './logins.ts';
 import type { Refusal } from './refusal.ts';
@@ -17,17 +17,19 @@ export type Account = typeof usuarios.$inferSelect;
 
 export type OwnCredentials = Account & { passwordBlockedUntil: number; codeBlockedUntil: number };
 
-export async function readOwnCredentials(store: Store, claims: Claims): Promise<OwnCredentials> {
+export function selectCredentials(store: Store, where: SQL): Rows<OwnCredentials> {
   const throttles = {
-    passwordBlockedUntil: blockedUntil(store, 'password', accountAddress(claims.id)),
-    codeBlockedUntil: blockedUntil(store, 'codigo', claims.id),
+    passwordBlockedUntil: blockedUntil(store, 'password', sql`coalesce(usuarios.email_canonico, usuarios.email)`),
+    codeBlockedUntil: blockedUntil(store, 'codigo', sql`usuarios.id`),
   };
-  return live(
-    await store.db
-      .select({ ...getTableColumns(usuarios), ...throttles })
-      .from(usuarios)
-      .where(liveOwner(store, claims)),
-  );
+  return store.db
+    .select({ ...getTableColumns(usuarios), ...throttles })
+    .from(usuarios)
+    .where(where);
+}
+
+export async function readOwnCredentials(store: Store, claims: Claims): Promise<OwnCredentials> {
+  return live(await selectCredentials(store, liveOwner(store, claims)));
 }
 
 /** Refuses if the password or address has changed, or the account was deactivated, since `account` was read. */

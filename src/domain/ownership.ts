@@ -3,6 +3,7 @@
 
 import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
+import { ApiError } from '../contract/errors.ts';
 import { usuarios } from '../platform/db/schema.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
 import { insertIf, iso, stamps } from '../platform/db/sql.ts';
@@ -19,6 +20,11 @@ export type KnownPasswords = Pick<Account, 'email_verificado' | 'password_hash' 
 
 function isUnproven(usuarioId: string | SQL): SQL {
   return sql`exists (select 1 from usuarios where id = ${usuarioId} and not email_verificado)`;
+}
+
+/** For what only the mailbox's owner may do. */
+export function requireProven({ email_verificado }: KnownPasswords): void {
+  if (!email_verificado) throw new ApiError('email_no_verificado');
 }
 
 /** Leaves the mailbox as the only way in. A new way of signing in must be removed here. */
@@ -62,7 +68,13 @@ export function createUnproven(
 }
 
 /** Ends the account's logins and links, and tells the old address, but not where the account went. */
-function changeAddress(store: Store, usuarioId: string, email: string, when: SQL, keepSid?: string): Statement[] {
+export function changeAddress(
+  store: Store,
+  usuarioId: string,
+  email: string,
+  when: SQL,
+  keepSid?: string,
+): Statement[] {
   return [
     ...queueAccountMail(store, 'email_cambiado', usuarioId, when),
     ...endLogins(store, usuarioId, when, keepSid),

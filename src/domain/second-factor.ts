@@ -1,15 +1,16 @@
 import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
-import { ApiError } from '../contract/errors.ts';
+import type { Claims } from '../contract/claims.ts';
+import { ApiError, invalidField } from '../contract/errors.ts';
 import { hashRecoveryCode, normalizeCode, openSecret, totpStep } from '../platform/crypto/second-factor.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
 import { logFailure } from '../platform/http/log.ts';
 import type { Scope } from '../platform/http/scope.ts';
 import { SettingError } from '../platform/settings.ts';
 import { updateAccountIf } from './accounts.ts';
-import { stopIfThrottled, wrongGuess } from './attempts.ts';
+import { confirmPassword, stopIfThrottled, wrongGuess } from './attempts.ts';
 import { ownEvent, recordEvent } from './audit.ts';
-import type { Account } from './credentials.ts';
+import type { Account, OwnCredentials } from './credentials.ts';
 import { queueAccountMail } from './mail/queue.ts';
 import type { Refusal } from './refusal.ts';
 import { refuse } from './refusal.ts';
@@ -89,4 +90,26 @@ export async function confirmCode(
     'codigo_invalido',
     refusals,
   );
+}
+
+/** What a change must carry once its maker has proved who they are. */
+export interface Confirmed {
+  refusals: Refusal[];
+  spend: (when: SQL) => Statement[];
+}
+
+/** Asks a signed-in user for all that logging in would: the password, and a code if they are enrolled. */
+export async function confirmIdentity(
+  scope: Scope,
+  claims: Claims,
+  account: OwnCredentials,
+  typed: { password: string; codigo?: string },
+): Promise<Confirmed> {
+  if (!account.totp_activo)
+    return { refusals: await confirmPassword(scope, claims, account, typed.password), spend: () => [] };
+  if (!typed.codigo) throw invalidField('codigo', 'El código es obligatorio');
+  stopIfThrottled(account.codeBlockedUntil);
+  const refusals = await confirmPassword(scope, claims, account, typed.password);
+  const proof = await confirmCode(scope, account, typed.codigo, refusals);
+  return { refusals: [...refusals, ...refuseIfSpent(scope, proof)], spend: (when) => useUp(scope, proof, when) };
 }

@@ -21,7 +21,7 @@ interface Limit {
   sparesKnownNetworks?: true;
 }
 
-/** Sliding windows. The subject is an address, except for codes (an account) and invitations (a company). */
+/** Sliding windows. The subject is an address, except for codes and new addresses (an account) and invitations (a company). */
 const LIMITS = {
   password: [
     { per: 'both', max: 10, minutes: 15 },
@@ -30,6 +30,7 @@ const LIMITS = {
   ],
   codigo: [{ per: 'subject', max: 5, minutes: 15 }],
   cambio_password: [{ per: 'subject', max: 10, minutes: 60 }],
+  cambio_email: [{ per: 'subject', max: 10, minutes: 60 }],
   reset_solicitud: [{ per: 'source', max: 30, minutes: 60 }],
   reset_correo: [{ per: 'subject', max: 3, minutes: 60 }],
   invitacion: [{ per: 'subject', max: 200, minutes: 24 * 60 }],

@@ -27,6 +27,8 @@ const ACTION_NAMES = new Map<string, string>(
     usuario_actualizado: 'Usuario actualizado',
     usuario_eliminado: 'Usuario eliminado',
     accesos_retirados: 'Accesos retirados',
+    email_solicitado: 'Cambio de dirección solicitado',
+    email_cambiado: 'Dirección cambiada',
     miembro_asignado: 'Miembro asignado',
     miembro_actualizado: 'Miembro actualizado',
     miembro_eliminado: 'Miembro quitado',

@@ -41,6 +41,11 @@ const membership = (body) => async (w) => ({ params: [ALPHA, (await alphaMember(
 const invitation = async (w) => ({
   body: { token: await w.invite(await w.token(ADMIN), newAddress()), password: 'clave-propia' },
 });
+const addressLink = async (w) => {
+  const [someone, email] = [await alphaMember(w), newAddress()];
+  await w.ok('POST /api/auth/cambiar-email', await w.token(someone), { ...someone, email });
+  return { body: { token: await w.mailedToken(email), password: someone.password } };
+};
 const bothFactors = async (w, me) => ({
   body: me.token && { password: me.password, codigo: totp((await w.enrol(me, me.token)).secreto) },
 });
@@ -63,6 +68,8 @@ export const ROUTES = {
     2,
     async (w) => ({ body: { token: await w.resetToken(await alphaMember(w)), nuevaPassword: 'otra-clave' } }),
   ],
+  'POST /api/auth/comprobar-email': [PUBLIC, 1, addressLink],
+  'POST /api/auth/confirmar-email': [PUBLIC, 2, addressLink],
   'POST /api/auth/invitacion': [PUBLIC, 1, invitation],
   'POST /api/auth/aceptar-invitacion': [PUBLIC, 2, invitation],
   'POST /api/auth/2fa/verificar': [
@@ -97,6 +104,7 @@ export const ROUTES = {
       return { params: [id] };
     },
   ],
+  'POST /api/auth/cambiar-email': [SIGNED_IN, 2, (_w, me) => ({ body: { ...me, email: newAddress() } })],
   'POST /api/auth/logout': [SIGNED_IN, 1],
   'GET /api/auth/sesiones': [SIGNED_IN, 2],
   'DELETE /api/auth/sesiones': [SIGNED_IN, 1],

@@ -3,6 +3,8 @@ import { currentPassword, linkToken, newPassword, object } from '../fields.ts';
 import type { Specs } from '../spec.ts';
 import { message } from '../spec.ts';
 
+export const LINK_ERRORS = ['token_invalido', 'token_vencido', 'token_utilizado'] as const;
+
 export const passwordApi = {
   'POST /api/auth/cambiar-password': {
     summary: "Change the password and end the user's other logins",
@@ -24,7 +26,7 @@ export const passwordApi = {
     access: 'public',
     body: object({ token: linkToken, nuevaPassword: newPassword('nuevaPassword') }),
     answer: message,
-    errors: ['token_invalido', 'token_vencido', 'token_utilizado'],
+    errors: [...LINK_ERRORS],
   },
   'POST /api/auth/reset-admin': {
     summary: 'Development only: make admin@empresa.com / admin123 log in',

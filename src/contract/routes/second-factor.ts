@@ -7,6 +7,10 @@ const codigo = text('codigo', 64).check(z.minLength(1, 'El código es obligatori
 const password = currentPassword('password');
 const recoveryCodes = messageAndData(z.object({ codigos_recuperacion: z.array(string) }));
 
+/** For a route that asks a signed-in user for all that logging in would. */
+export const proofOfIdentity = { password, codigo: z.optional(codigo) };
+export const PROOF_ERRORS = ['password_incorrecta', 'codigo_invalido', '2fa_no_disponible'] as const;
+
 const needsBothFactors = {
   access: 'token',
   checksOwnLiveness: true,

@@ -27,6 +27,7 @@ const LINK_OF: Partial<Record<MailKind, LinkPurpose>> = {
   cuenta_creada: 'reset',
   email_asignado: 'reset',
   accesos_retirados: 'reset',
+  confirmar_email: 'email',
   invitacion: 'invitacion',
 };
 
@@ -62,10 +63,10 @@ async function linkFor({ config }: Job, mail: Claimed): Promise<URL | 'stale' | 
   const credentials = {
     id: subject,
     email: mail.destinatario,
-    password_hash: mail.password_hash,
+    password_hash: purpose === 'reset' ? mail.password_hash : null,
     version: mail.usuario_version ?? 0,
   };
-  const token = await signLink(config.keys, purpose, subject, issuedMs, purpose === 'reset' ? credentials : undefined);
+  const token = await signLink(config.keys, purpose, subject, issuedMs, mail.usuario_id ? credentials : undefined);
   const link = new URL(config.appUrl);
   link.searchParams.set(`${purpose}_token`, token);
   return link;

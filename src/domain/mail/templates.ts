@@ -51,6 +51,12 @@ const WORDING: Record<MailKind, (empresa: string) => Wording> = {
     button: 'Elegir mi contraseña',
     footer: ASK_AGAIN,
   }),
+  confirmar_email: () => ({
+    subject: 'Confirma tu nueva dirección',
+    body: 'Has pedido usar esta dirección en tu cuenta. El enlace vale durante una hora y sirve una sola vez.',
+    button: 'Confirmar la dirección',
+    footer: 'Si no lo has pedido tú, no lo confirmes: otra persona entraría con tu dirección.',
+  }),
   email_cambiado: () => ({
     subject: 'Tu cuenta ha cambiado de dirección',
     body: 'La cuenta que usaba esta dirección usa ahora otra, y ya no se entra en ella con esta.',

@@ -8,7 +8,7 @@ import { hashNewPassword } from '../../domain/new-password.ts';
 import { forbiddenHashes } from '../../domain/ownership.ts';
 import { checkNewPassword } from '../../domain/password-policy.ts';
 import { hashPassword } from '../../platform/crypto/password.ts';
-import { readLink } from '../../platform/crypto/tokens.ts';
+import { requireLink } from '../../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import { changePassword, readActiveAccount, requestReset, resetPassword } from './queries.ts';
 import { restoreDevelopmentAdmin } from './recovery-queries.ts';
@@ -38,9 +38,7 @@ export const passwordRoutes: Route[] = [
 
   route('POST /api/auth/reset-password', async (c, scope) => {
     const { token, nuevaPassword } = c.req.valid('json');
-    const link = await readLink(scope.config.keys, 'reset', token);
-    if (link === 'invalid') throw new ApiError('token_invalido');
-    if (link === 'expired') throw new ApiError('token_vencido');
+    const link = await requireLink(scope.config.keys, 'reset', token);
     const account = await readActiveAccount(scope, link.subject);
     if (!account || !(await link.isBoundTo(account))) throw new ApiError('token_utilizado');
     const hash = await hashNewPassword(scope, 'nuevaPassword', nuevaPassword, account.email, forbiddenHashes(account));

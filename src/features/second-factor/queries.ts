@@ -8,7 +8,7 @@ import { endLogins } from '../../domain/logins.ts';
 import { queueAccountMail } from '../../domain/mail/queue.ts';
 import type { Refusal } from '../../domain/refusal.ts';
 import { refuse } from '../../domain/refusal.ts';
-import type { Proof } from '../../domain/second-factor.ts';
+import type { Confirmed, Proof } from '../../domain/second-factor.ts';
 import { refuseIfSpent, useUp } from '../../domain/second-factor.ts';
 import type { LoginAccount } from '../../domain/sign-in.ts';
 import { afterLogin, companiesColumn, loginEvent } from '../../domain/sign-in.ts';
@@ -85,27 +85,20 @@ export async function answerChallenge(
 
 export async function renewRecoveryCodes(
   store: Store,
-  proof: Proof,
-  refusals: Refusal[],
+  id: string,
+  confirmed: Confirmed,
   hashes: string[],
 ): Promise<void> {
-  const { id } = proof.account;
-  await commit(
-    store,
-    ownEvent('2fa_codigos_renovados', { id }),
-    [...refusals, ...refuseIfSpent(store, proof)],
-    (applied) => [
-      ...useUp(store, proof, applied),
-      updateAccountIf(store, id, { codigos_recuperacion: hashes }, applied),
-    ],
-  );
+  await commit(store, ownEvent('2fa_codigos_renovados', { id }), confirmed.refusals, (applied) => [
+    ...confirmed.spend(applied),
+    updateAccountIf(store, id, { codigos_recuperacion: hashes }, applied),
+  ]);
 }
 
-export async function turnOff(store: Store, proof: Proof, refusals: Refusal[]): Promise<void> {
-  const { id } = proof.account;
-  await commit(store, ownEvent('2fa_desactivado', { id }), [...refusals, ...refuseIfSpent(store, proof)], (applied) => [
+export async function turnOff(store: Store, id: string, confirmed: Confirmed): Promise<void> {
+  await commit(store, ownEvent('2fa_desactivado', { id }), confirmed.refusals, (applied) => [
     ...queueAccountMail(store, '2fa_desactivado', id, applied),
-    ...useUp(store, proof, applied),
+    ...confirmed.spend(applied),
     updateAccountIf(store, id, NO_SECOND_FACTOR, applied),
   ]);
 }

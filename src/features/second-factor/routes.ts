@@ -1,12 +1,11 @@
 import type { Claims } from '../../contract/claims.ts';
 import { ApiError } from '../../contract/errors.ts';
 import { secondFactorApi } from '../../contract/routes/second-factor.ts';
-import { confirmPassword, stopIfThrottled } from '../../domain/attempts.ts';
+import { confirmPassword } from '../../domain/attempts.ts';
 import { readOwnCredentials } from '../../domain/credentials.ts';
 import { refuseUnlessLive } from '../../domain/liveness.ts';
-import type { Refusal } from '../../domain/refusal.ts';
-import type { Proof } from '../../domain/second-factor.ts';
-import { confirmCode, encryptionKey } from '../../domain/second-factor.ts';
+import type { Confirmed } from '../../domain/second-factor.ts';
+import { confirmCode, confirmIdentity, encryptionKey } from '../../domain/second-factor.ts';
 import { loginAnswer, obstacle } from '../../domain/sign-in.ts';
 import { newRecoveryCodes, newTotpSecret, sealSecret } from '../../platform/crypto/second-factor.ts';
 import { epochSeconds, readLink } from '../../platform/crypto/tokens.ts';
@@ -20,12 +19,10 @@ async function confirmBothFactors(
   scope: Scope,
   claims: Claims,
   typed: { password: string; codigo: string },
-): Promise<[Proof, Refusal[]]> {
+): Promise<Confirmed> {
   const account = await readOwnCredentials(scope, claims);
   if (!account.totp_activo) throw new ApiError('2fa_no_configurado');
-  stopIfThrottled(account.codeBlockedUntil);
-  const refusals = await confirmPassword(scope, claims, account, typed.password);
-  return [await confirmCode(scope, account, typed.codigo, refusals), refusals];
+  return confirmIdentity(scope, claims, account, typed);
 }
 
 export const secondFactorRoutes: Route[] = [
@@ -65,15 +62,17 @@ export const secondFactorRoutes: Route[] = [
   }),
 
   route('POST /api/auth/2fa/codigos', async (c, scope) => {
-    const [proof, refusals] = await confirmBothFactors(scope, c.get('claims'), c.req.valid('json'));
-    const { codes, hashes } = await newRecoveryCodes(proof.account.id);
-    await renewRecoveryCodes(scope, proof, refusals, hashes);
+    const claims = c.get('claims');
+    const confirmed = await confirmBothFactors(scope, claims, c.req.valid('json'));
+    const { codes, hashes } = await newRecoveryCodes(claims.id);
+    await renewRecoveryCodes(scope, claims.id, confirmed, hashes);
     return { mensaje: 'Códigos de recuperación renovados', datos: { codigos_recuperacion: codes } };
   }),
 
   route('POST /api/auth/2fa/desactivar', async (c, scope) => {
-    const [proof, refusals] = await confirmBothFactors(scope, c.get('claims'), c.req.valid('json'));
-    await turnOff(scope, proof, refusals);
+    const claims = c.get('claims');
+    const confirmed = await confirmBothFactors(scope, claims, c.req.valid('json'));
+    await turnOff(scope, claims.id, confirmed);
     return { mensaje: 'Verificación en dos pasos desactivada' };
   }),
 ];

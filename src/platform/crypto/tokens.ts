@@ -1,13 +1,19 @@
 import { base64url, errors, jwtVerify, SignJWT } from 'jose';
 import type { Claims } from '../../contract/claims.ts';
+import { ApiError } from '../../contract/errors.ts';
 import { deriveKey, type Keyring } from './keyring.ts';
 
 /** Each purpose has a key of its own, so none passes for an access token or for another purpose. */
-export type LinkPurpose = 'reset' | 'invitacion' | 'desafio';
+export type LinkPurpose = 'reset' | 'email' | 'invitacion' | 'desafio';
 
-export const LINK_TTL_SECONDS: Record<LinkPurpose, number> = { reset: 3600, invitacion: 7 * 86_400, desafio: 300 };
+export const LINK_TTL_SECONDS: Record<LinkPurpose, number> = {
+  reset: 3600,
+  email: 3600,
+  invitacion: 7 * 86_400,
+  desafio: 300,
+};
 
-/** What a reset link is bound to. */
+/** What a link for a reset or a new address is bound to. */
 export interface Credentials {
   id: string;
   email: string;
@@ -82,4 +88,12 @@ export async function readLink(
 
 export async function sha256(text: string): Promise<string> {
   return base64url.encode(new Uint8Array(await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text))));
+}
+
+/** A link that is genuine and in time, or the error that says which it is not. */
+export async function requireLink(keys: Keyring, purpose: LinkPurpose, token: string): Promise<Link> {
+  const link = await readLink(keys, purpose, token);
+  if (link === 'invalid') throw new ApiError('token_invalido');
+  if (link !== 'expired') return link;
+  throw new ApiError('token_vencido', purpose === 'reset' ? {} : { mensaje: 'El enlace venció. Pide uno nuevo.' });
 }

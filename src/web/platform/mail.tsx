@@ -12,6 +12,7 @@ const KIND_NAMES = new Map<string, string>(
     cuenta_creada: 'Cuenta creada por un administrador',
     email_asignado: 'Dirección asignada',
     accesos_retirados: 'Accesos retirados',
+    confirmar_email: 'Confirmación de una dirección nueva',
     email_cambiado: 'Aviso de dirección cambiada',
     password_restablecida: 'Aviso de contraseña restablecida',
     password_cambiada: 'Aviso de contraseña cambiada',
