@@ -11,6 +11,7 @@ import { companyRoutes } from './features/companies/routes.ts';
 import { invitationRoutes } from './features/invitations/routes.ts';
 import { loginRoutes } from './features/login/routes.ts';
 import { memberRoutes } from './features/members/routes.ts';
+import { ownDataRoutes } from './features/own-data/routes.ts';
 import { passwordRoutes } from './features/passwords/routes.ts';
 import { profileRoutes } from './features/profile/routes.ts';
 import { secondFactorRoutes } from './features/second-factor/routes.ts';
@@ -33,6 +34,7 @@ const ROUTES: Route[] = [
   ...profileRoutes,
   ...passwordRoutes,
   ...addressChangeRoutes,
+  ...ownDataRoutes,
   ...sessionRoutes,
   ...secondFactorRoutes,
   ...companyRoutes,

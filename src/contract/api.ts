@@ -5,6 +5,7 @@ import type { companyApi } from './routes/companies.ts';
 import type { invitationApi } from './routes/invitations.ts';
 import type { loginApi } from './routes/login.ts';
 import type { memberApi } from './routes/members.ts';
+import type { ownDataApi } from './routes/own-data.ts';
 import type { passwordApi } from './routes/passwords.ts';
 import type { profileApi } from './routes/profile.ts';
 import type { secondFactorApi } from './routes/second-factor.ts';
@@ -16,6 +17,7 @@ export type Api = typeof loginApi &
   typeof profileApi &
   typeof passwordApi &
   typeof addressChangeApi &
+  typeof ownDataApi &
   typeof sessionApi &
   typeof secondFactorApi &
   typeof companyApi &

@@ -10,6 +10,7 @@ export const MAIL_KINDS = [
   'accesos_retirados',
   'confirmar_email',
   'email_cambiado',
+  'cuenta_eliminada',
   'password_restablecida',
   'password_cambiada',
   '2fa_activado',

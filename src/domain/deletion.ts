@@ -7,6 +7,7 @@ import type { AuditEvent, Person } from './audit.ts';
 import { refuseLastAdmin } from './memberships.ts';
 import { removeEveryWayIn } from './ownership.ts';
 import type { Refusal } from './refusal.ts';
+import { clearAttempts } from './throttle.ts';
 
 export function refuseIfIndispensable(usuarioId: string): Refusal[] {
   return [refuseLastSuperadmin(usuarioId), refuseLastAdmin(usuarioId)];
@@ -27,6 +28,7 @@ export function deleteAccount(store: Store, usuarioId: string, when: SQL): State
   const own = sql`usuario_id = ${usuarioId} and ${when}`;
   return [
     ...removeEveryWayIn(store, usuarioId, when),
+    clearAttempts(store, ['cambio_email'], usuarioId, when),
     db.delete(invitaciones).where(sql`invitador_id = ${usuarioId} and ${when}`),
     db.delete(correos).where(own),
     db.delete(usuarioEmpresas).where(own),

@@ -1,7 +1,8 @@
-import { type SQL, sql } from 'drizzle-orm';
+import { eq, type SQL, sql } from 'drizzle-orm';
+import type { Membresia } from '../contract/routes/accounts.ts';
 import type { CompanyRole } from '../contract/vocabulary.ts';
-import { usuarioEmpresas } from '../platform/db/schema.ts';
-import type { Statement, Store } from '../platform/db/sql.ts';
+import { empresas, usuarioEmpresas } from '../platform/db/schema.ts';
+import type { Rows, Statement, Store } from '../platform/db/sql.ts';
 import { insertIf, iso, LAST_USE_STEP_MS, stamps } from '../platform/db/sql.ts';
 import type { Refusal } from './refusal.ts';
 import { refuse } from './refusal.ts';
@@ -40,4 +41,14 @@ export function noteEntry({ db, now }: Store, usuarioId: string, empresaId: stri
     .set({ ultimo_acceso: iso(now) })
     .where(sql`usuario_id = ${usuarioId} and empresa_id = ${empresaId}
       and coalesce(ultimo_acceso, '') < ${iso(now - LAST_USE_STEP_MS)} and ${when}`);
+}
+
+export function selectMemberships({ db }: Store, id: string): Rows<Membresia> {
+  const { empresa_id, usuario_id, rol, estado } = usuarioEmpresas;
+  return db
+    .select({ empresa_id, nombre: empresas.nombre, nombre_comercial: empresas.nombre_comercial, rol, estado })
+    .from(usuarioEmpresas)
+    .innerJoin(empresas, eq(empresas.id, empresa_id))
+    .where(eq(usuario_id, id))
+    .orderBy(empresas.nombre);
 }

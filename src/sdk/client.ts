@@ -108,7 +108,7 @@ export function createClient(options: ClientOptions): Client {
       .catch(() => null);
     if (answer?.estado === 'exito') {
       if (answer.datos?.token) setToken(answer.datos.token);
-      if (route === 'POST /api/auth/logout') setToken(null);
+      if (route === 'POST /api/auth/logout' || route === 'POST /api/auth/eliminar-cuenta') setToken(null);
       return answer;
     }
     if (answer?.estado !== 'error')

@@ -105,6 +105,16 @@ export const ROUTES = {
     },
   ],
   'POST /api/auth/cambiar-email': [SIGNED_IN, 2, (_w, me) => ({ body: { ...me, email: newAddress() } })],
+  'GET /api/auth/mis-datos': [SIGNED_IN, 2],
+  'POST /api/auth/eliminar-cuenta': [
+    [401, OK, OK, 409, 409, 409],
+    2,
+    // Ana is needed again, so someone like her goes in her place.
+    async (w, me) => {
+      const someone = me.email === ANA.email && (await alphaMember(w));
+      return someone ? { token: await w.token(someone), body: someone } : { body: me };
+    },
+  ],
   'POST /api/auth/logout': [SIGNED_IN, 1],
   'GET /api/auth/sesiones': [SIGNED_IN, 2],
   'DELETE /api/auth/sesiones': [SIGNED_IN, 1],
@@ -161,13 +171,13 @@ export const ROUTES = {
 
 /** Makes a route's valid call as one caller. Gives the answer, its round trips, and how many rows it changed. */
 export async function attempt(w, route, me) {
-  const { params = [], query = '', body } = (await ROUTES[route][2]?.(w, me)) ?? {};
+  const { params = [], query = '', body, token = me.token } = (await ROUTES[route][2]?.(w, me)) ?? {};
   const counters = async () =>
     (await w.sql('select total_changes() as rows, (select count(*) from auditoria) as events'))[0];
   await w.settle();
   await w.seen('db');
   const before = await counters();
-  const answer = await w.call(route.replace(/:\w+/g, () => params.shift()) + query, { token: me.token, body });
+  const answer = await w.call(route.replace(/:\w+/g, () => params.shift()) + query, { token, body });
   await w.settle();
   const [requests, after] = [await w.seen('db'), await counters()];
   // Sending mail, which follows the answer, starts by claiming its row.

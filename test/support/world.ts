@@ -153,6 +153,15 @@ export async function createWorld(settings = {}, app = worker, databaseScript = 
     status: async (token) => (await world.call('GET /api/auth/verificar', { token })).status,
     idOf: async ({ email }) => (await world.sql('select id from usuarios where email = ?', [email]))[0].id,
 
+    /** The tables in which some cell holds the text. */
+    async tablesWith(text) {
+      const tables = (await world.sql("select name from sqlite_master where type = 'table' order by 1")).map(
+        ({ name }) => name,
+      );
+      const contents = await Promise.all(tables.map((name) => world.sql(`select * from ${name}`)));
+      return tables.filter((_name, index) => JSON.stringify(contents[index]).includes(text));
+    },
+
     async mails(to) {
       await world.settle();
       return (await (await fetch(`${urls.mail}/emails`)).json()).filter((mail) => !to || mail.to === to);

@@ -27,7 +27,7 @@ const cuenta = z.object({
   ...timestamps,
 });
 
-const membresia = z.object({
+export const membresia = z.object({
   empresa_id: string,
   nombre: string,
   nombre_comercial: nullableString,

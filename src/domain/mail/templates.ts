@@ -57,6 +57,11 @@ const WORDING: Record<MailKind, (empresa: string) => Wording> = {
     button: 'Confirmar la dirección',
     footer: 'Si no lo has pedido tú, no lo confirmes: otra persona entraría con tu dirección.',
   }),
+  cuenta_eliminada: () => ({
+    subject: 'Tu cuenta se ha eliminado',
+    body: 'La cuenta de esta dirección se ha eliminado, con sus accesos a todas las empresas.',
+    footer: WHO_TO_TELL,
+  }),
   email_cambiado: () => ({
     subject: 'Tu cuenta ha cambiado de dirección',
     body: 'La cuenta que usaba esta dirección usa ahora otra, y ya no se entra en ella con esta.',

@@ -3,7 +3,7 @@ import { eq, sql } from 'drizzle-orm';
 import type { Address } from '../../contract/address.ts';
 import { found } from '../../contract/errors.ts';
 import type { Page, PageQuery } from '../../contract/paging.ts';
-import type { Cuenta, Membresia } from '../../contract/routes/accounts.ts';
+import type { Cuenta } from '../../contract/routes/accounts.ts';
 import {
   isActive,
   refuseLastSuperadmin,
@@ -23,7 +23,7 @@ import { reassignAddress, removeSecondFactors } from '../../domain/ownership.ts'
 import type { Refusal } from '../../domain/refusal.ts';
 import { skipUnless } from '../../domain/refusal.ts';
 import { readPage } from '../../platform/db/paging.ts';
-import { empresas, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
+import { usuarios } from '../../platform/db/schema.ts';
 import { matches } from '../../platform/db/search.ts';
 import type { Statement } from '../../platform/db/sql.ts';
 import { insertIf, iso, type Rows, type Store, stamps, wouldChange } from '../../platform/db/sql.ts';
@@ -53,16 +53,6 @@ function refuseUnlessMayChange(store: Store, caller: Caller, id: string): Refusa
 
 export function selectAccount({ db }: Store, id: string): Rows<Cuenta> {
   return db.select(accountColumns).from(usuarios).where(eq(usuarios.id, id));
-}
-
-export function selectMemberships({ db }: Store, id: string): Rows<Membresia> {
-  const { empresa_id, usuario_id, rol, estado } = usuarioEmpresas;
-  return db
-    .select({ empresa_id, nombre: empresas.nombre, nombre_comercial: empresas.nombre_comercial, rol, estado })
-    .from(usuarioEmpresas)
-    .innerJoin(empresas, eq(empresas.id, empresa_id))
-    .where(eq(usuario_id, id))
-    .orderBy(empresas.nombre);
 }
 
 export function listAccounts({ db }: Store, query: PageQuery): Promise<Page<Cuenta>> {

@@ -3,6 +3,7 @@ import { ApiError, found } from '../../contract/errors.ts';
 import { accountApi } from '../../contract/routes/accounts.ts';
 import { admit } from '../../domain/access.ts';
 import { selectCaller } from '../../domain/liveness.ts';
+import { selectMemberships } from '../../domain/memberships.ts';
 import { hashNewPassword } from '../../domain/new-password.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import type { Caller, Scope } from '../../platform/http/scope.ts';
@@ -13,7 +14,6 @@ import {
   endAccountLogins,
   listAccounts,
   selectAccount,
-  selectMemberships,
   updateAccount,
 } from './queries.ts';
 

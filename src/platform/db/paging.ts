@@ -20,7 +20,7 @@ export interface List<T> {
   rows: (window: Window) => Rows<{ item: T; position: string }>;
 }
 
-function pageQuery<T>(list: List<T>, query: PageQuery): Rows<{ item: T; position: string }> {
+export function selectPage<T>(list: List<T>, query: PageQuery): Rows<{ item: T; position: string }> {
   const [first, second] = list.key;
   const [direction, beyond] = list.newestFirst ? [sql`desc`, sql`<`] : [sql`asc`, sql`>`];
   const after = query.cursor && sql` and (${first}, ${second}) ${beyond} (${query.cursor[0]}, ${query.cursor[1]})`;
@@ -33,19 +33,19 @@ function pageQuery<T>(list: List<T>, query: PageQuery): Rows<{ item: T; position
   });
 }
 
-function toPage<T>(rows: { item: T; position: string }[], limit: number): Omit<Page<T>, 'total'> {
+export function toPage<T>(rows: { item: T; position: string }[], limit: number): Omit<Page<T>, 'total'> {
   const last = rows.length > limit ? rows[limit - 1] : undefined;
   return { datos: rows.slice(0, limit).map((row) => row.item), siguiente: last ? encodeCursor(last.position) : null };
 }
 
 export async function readUncountedPage<T>(query: PageQuery, list: List<T>): Promise<Omit<Page<T>, 'total'>> {
-  return toPage(await pageQuery(list, query), query.limite);
+  return toPage(await selectPage(list, query), query.limite);
 }
 
 /** One keyset page and, in the same round trip, how many rows of `from` pass the filter. */
 export async function readPage<T>(db: Db, query: PageQuery, from: SQLWrapper, list: List<T>): Promise<Page<T>> {
   const [rows, [counted]] = await db.batch([
-    pageQuery(list, query),
+    selectPage(list, query),
     db.select({ total: sql<number>`count(*)` }).from(sql`${from}`).where(list.filter),
   ]);
   return { ...toPage(rows, query.limite), total: counted?.total ?? 0 };

@@ -13,6 +13,7 @@ const KIND_NAMES = new Map<string, string>(
     email_asignado: 'Dirección asignada',
     accesos_retirados: 'Accesos retirados',
     confirmar_email: 'Confirmación de una dirección nueva',
+    cuenta_eliminada: 'Aviso de cuenta eliminada',
     email_cambiado: 'Aviso de dirección cambiada',
     password_restablecida: 'Aviso de contraseña restablecida',
     password_cambiada: 'Aviso de contraseña cambiada',

@@ -1,0 +1,61 @@
+import * as z from 'zod/mini';
+import { object, rol, tema } from '../fields.ts';
+import { pageQuery } from '../paging.ts';
+import type { Specs } from '../spec.ts';
+import { boolean, data, message, nullableString, string, timestamps } from '../spec.ts';
+import { membresia } from './accounts.ts';
+import { PROOF_ERRORS, proofOfIdentity } from './second-factor.ts';
+
+const evento = z.object({
+  accion: string,
+  empresa_id: nullableString,
+  ip: nullableString,
+  detalle: z.nullable(z.record(string, z.unknown())),
+  created_at: string,
+  /** Whether the caller did it, and whether it was done to them. */
+  es_autor: boolean,
+  es_afectado: boolean,
+});
+
+const ownData = z.object({
+  cuenta: z.object({
+    id: string,
+    email: string,
+    email_pendiente: nullableString,
+    nombre: string,
+    tema,
+    email_verificado: boolean,
+    superadmin: boolean,
+    tiene_2fa: boolean,
+    ...timestamps,
+  }),
+  empresas: z.array(z.extend(membresia, { ultimo_acceso: nullableString, ...timestamps })),
+  sesiones: z.array(
+    z.object({ id: string, ip: nullableString, user_agent: nullableString, created_at: string, expira_en: string }),
+  ),
+  invitaciones: z.array(z.object({ empresa: string, rol, created_at: string, expira_en: string })),
+  correos: z.array(z.object({ tipo: string, destinatario: string, estado: string, created_at: string })),
+  redes: z.array(string),
+  eventos: z.array(evento),
+  /** Pass it as `?cursor=` for older events. */
+  eventos_siguiente: nullableString,
+});
+
+export type OwnData = z.output<typeof ownData>;
+
+export const ownDataApi = {
+  'GET /api/auth/mis-datos': {
+    summary: 'All that is stored about the caller, less secrets',
+    access: 'token',
+    query: z.pick(pageQuery, { cursor: true }),
+    answer: data(ownData),
+  },
+  'POST /api/auth/eliminar-cuenta': {
+    summary: "Delete the caller's account and memberships",
+    access: 'token',
+    checksOwnLiveness: true,
+    body: object(proofOfIdentity),
+    answer: message,
+    errors: [...PROOF_ERRORS, 'ultimo_admin'],
+  },
+} satisfies Specs;

@@ -1,0 +1,21 @@
+import { ownDataApi } from '../../contract/routes/own-data.ts';
+import { readOwnCredentials } from '../../domain/credentials.ts';
+import { confirmIdentity } from '../../domain/second-factor.ts';
+import type { Route } from '../../platform/http/route.ts';
+import { routesOf } from '../../platform/http/route.ts';
+import { deleteOwnAccount, readOwnData } from './queries.ts';
+
+const route = routesOf(ownDataApi);
+
+export const ownDataRoutes: Route[] = [
+  route('GET /api/auth/mis-datos', async (c, scope) => ({
+    datos: await readOwnData(scope, c.get('caller').id, c.req.valid('query').cursor),
+  })),
+
+  route('POST /api/auth/eliminar-cuenta', async (c, scope) => {
+    const claims = c.get('claims');
+    const account = await readOwnCredentials(scope, claims);
+    await deleteOwnAccount(scope, account, await confirmIdentity(scope, claims, account, c.req.valid('json')));
+    return { mensaje: 'Cuenta eliminada' };
+  }),
+];
