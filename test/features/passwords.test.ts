@@ -307,3 +307,12 @@ describe('reset-admin', () => {
     expect((await w.login(ADMIN)).datos.usuario).toMatchObject({ rol: 'admin', empresa_id: expect.any(String) });
   });
 });
+
+test('a reset link can be checked without being used', async () => {
+  const w = await createWorld();
+  const token = await w.resetToken(ADMIN);
+  const check = () => w.call('POST /api/auth/comprobar-reset', { body: { token } });
+  expect((await check()).datos).toEqual({ email: ADMIN.email, email_verificado: true });
+  expect((await reset(w, token)).status).toBe(200);
+  expectError(await check(), 400, 'token_utilizado');
+});

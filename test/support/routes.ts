@@ -68,6 +68,11 @@ export const ROUTES = {
     2,
     async (w) => ({ body: { token: await w.resetToken(await alphaMember(w)), nuevaPassword: 'otra-clave' } }),
   ],
+  'POST /api/auth/comprobar-reset': [
+    PUBLIC,
+    1,
+    async (w) => ({ body: { token: await w.resetToken(await alphaMember(w)) } }),
+  ],
   'POST /api/auth/comprobar-email': [PUBLIC, 1, addressLink],
   'POST /api/auth/confirmar-email': [PUBLIC, 2, addressLink],
   'POST /api/auth/invitacion': [PUBLIC, 1, invitation],

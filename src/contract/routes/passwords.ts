@@ -1,7 +1,8 @@
+import * as z from 'zod/mini';
 import { email } from '../address.ts';
 import { currentPassword, linkToken, newPassword, object } from '../fields.ts';
 import type { Specs } from '../spec.ts';
-import { message } from '../spec.ts';
+import { boolean, data, message, string } from '../spec.ts';
 
 export const LINK_ERRORS = ['token_invalido', 'token_vencido', 'token_utilizado'] as const;
 
@@ -20,6 +21,13 @@ export const passwordApi = {
     body: object({ email }),
     answer: message,
     errors: ['cuenta_desactivada'],
+  },
+  'POST /api/auth/comprobar-reset': {
+    summary: 'Whose password a mailed `reset_token` would set; uses nothing up',
+    access: 'public',
+    body: object({ token: linkToken }),
+    answer: data(z.object({ email: string, email_verificado: boolean })),
+    errors: [...LINK_ERRORS],
   },
   'POST /api/auth/reset-password': {
     summary: 'Set a new password with a mailed token, ending every login',

@@ -2,6 +2,7 @@ import { addressOf, canonicalEmail } from '../../contract/address.ts';
 import { ApiError } from '../../contract/errors.ts';
 import { passwordApi } from '../../contract/routes/passwords.ts';
 import { confirmPassword } from '../../domain/attempts.ts';
+import type { Account } from '../../domain/credentials.ts';
 import { readOwnCredentials } from '../../domain/credentials.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
 import { hashNewPassword } from '../../domain/new-password.ts';
@@ -10,12 +11,20 @@ import { checkNewPassword } from '../../domain/password-policy.ts';
 import { hashPassword } from '../../platform/crypto/password.ts';
 import { requireLink } from '../../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
+import type { Scope } from '../../platform/http/scope.ts';
 import { changePassword, readActiveAccount, requestReset, resetPassword } from './queries.ts';
 import { restoreDevelopmentAdmin } from './recovery-queries.ts';
 
 const route = routesOf(passwordApi);
 
 const DEVELOPMENT_ADMIN = { email: 'admin@empresa.com', password: 'admin123' };
+
+async function accountBehind(scope: Scope, token: string): Promise<Account> {
+  const link = await requireLink(scope.config.keys, 'reset', token);
+  const account = await readActiveAccount(scope, link.subject);
+  if (!account || !(await link.isBoundTo(account))) throw new ApiError('token_utilizado');
+  return account;
+}
 
 export const passwordRoutes: Route[] = [
   route('POST /api/auth/cambiar-password', async (c, scope) => {
@@ -36,11 +45,14 @@ export const passwordRoutes: Route[] = [
     };
   }),
 
+  route('POST /api/auth/comprobar-reset', async (c, scope) => {
+    const { email, email_verificado } = await accountBehind(scope, c.req.valid('json').token);
+    return { datos: { email, email_verificado } };
+  }),
+
   route('POST /api/auth/reset-password', async (c, scope) => {
     const { token, nuevaPassword } = c.req.valid('json');
-    const link = await requireLink(scope.config.keys, 'reset', token);
-    const account = await readActiveAccount(scope, link.subject);
-    if (!account || !(await link.isBoundTo(account))) throw new ApiError('token_utilizado');
+    const account = await accountBehind(scope, token);
     const hash = await hashNewPassword(scope, 'nuevaPassword', nuevaPassword, account.email, forbiddenHashes(account));
     await resetPassword(scope, account, hash);
     return { mensaje: 'Contraseña actualizada. Ya podés iniciar sesión.' };
