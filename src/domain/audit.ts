@@ -2,7 +2,7 @@ import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
 import type { AuditAction } from '../contract/vocabulary.ts';
 import { type AuditDetail, auditoria } from '../platform/db/schema.ts';
-import { insertIf, iso, type Statement, type Store } from '../platform/db/sql.ts';
+import { insertIf, iso, RANDOM_UUID, type Statement, type Store } from '../platform/db/sql.ts';
 import { accountEmail } from './accounts.ts';
 
 export interface Person {
@@ -54,10 +54,6 @@ export function recordEvent(store: Store, event: AuditEvent, when: SQL, id: stri
 export function isRecorded(eventId: string): SQL {
   return sql`exists (select 1 from auditoria where auditoria.id = ${eventId})`;
 }
-
-/** A version 4 UUID, for rows that one statement makes many of. */
-const RANDOM_UUID = sql`lower(hex(randomblob(4)) || '-' || hex(randomblob(2)) || '-4' || substr(hex(randomblob(2)), 2)
-  || '-8' || substr(hex(randomblob(2)), 2) || '-' || hex(randomblob(6)))`;
 
 /** A copy holds what happened to whom, and nothing that could come from another company, such as an IP. */
 export function copyToCompanies({ db }: Store, eventId: string): Statement {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT, tally, times } from '../support/demo.ts';
+import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, linkIn, ROOT, tally, times } from '../support/demo.ts';
 import { createWorld, expectError, travel } from '../support/world.ts';
 
 const accept = (w, token, body = { nombre: 'Nueva', password: 'clave-propia' }) =>
@@ -185,4 +185,16 @@ test('a company sends at most 200 a day', async () => {
   await w.settle();
   travel(86_401);
   expect((await invite(8)).status).toBe(201);
+});
+
+test('"forgot password" sends someone without an account their open invitations again, three times an hour', async () => {
+  const w = await createWorld();
+  const email = 'nueva@x.com';
+  const links = [await w.invite(await w.token(ADMIN), email), await w.invite(await w.token(BETA_ADMIN), email)];
+  travel(86_400);
+  const ask = (address) => w.call('POST /api/auth/solicitar-reset', { body: { email: address } });
+  const answers = [...(await times(5, () => ask(email))), await ask('nadie@x.com')];
+  expect(new Set(answers.map(({ text }) => text)).size).toBe(1);
+  const mailed = (await w.mails(email)).map((mail) => linkIn(mail).searchParams.get('invitacion_token'));
+  expect([mailed.length, new Set(mailed)]).toEqual([8, new Set(links)]);
 });

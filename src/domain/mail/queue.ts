@@ -4,7 +4,7 @@ import type { SQLiteInsertValue } from 'drizzle-orm/sqlite-core';
 import type { MailKind } from '../../contract/vocabulary.ts';
 import { correos } from '../../platform/db/schema.ts';
 import type { Statement, Store } from '../../platform/db/sql.ts';
-import { insertIf, iso } from '../../platform/db/sql.ts';
+import { insertIf, iso, RANDOM_UUID } from '../../platform/db/sql.ts';
 import { accountEmail } from '../accounts.ts';
 import type { ThrottleKind } from '../throttle.ts';
 import { blockedUntil, countAttempt } from '../throttle.ts';
@@ -55,4 +55,21 @@ export function queueInvitationMail(
   const { id, email, empresa_id } = invitation;
   const empresa = sql`(select nombre from empresas where id = ${empresa_id})`;
   return queueMail(store, { tipo: 'invitacion', destinatario: email, invitacion_id: id, empresa }, when, empresa_id);
+}
+
+const MAX_RESENT = 10;
+
+/**
+ * For someone who asks for a reset before they have an account. It counts as one reset mail.
+ * Each mail is dated as its invitation, which gives the same link as the first time.
+ */
+export function resendInvitations(store: Store, email: string, when: SQL): Statement[] {
+  const open = sql`from invitaciones where email = ${email} and expira_en > ${iso(store.now)}
+    and ${when} and ${blockedUntil(store, 'reset_correo', email)} = 0`;
+  return [
+    store.db.all(sql`insert into correos (id, tipo, destinatario, invitacion_id, empresa, proximo_intento, created_at)
+      select ${RANDOM_UUID}, 'invitacion', email, id, (select nombre from empresas e where e.id = empresa_id), ${store.now}, created_at
+      ${open} order by created_at desc limit ${MAX_RESENT} returning id as queuedMail`),
+    countAttempt(store, 'reset_correo', email, sql`exists (select 1 ${open})`),
+  ];
 }

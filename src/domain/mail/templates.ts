@@ -29,7 +29,7 @@ const WORDING: Record<MailKind, (empresa: string) => Wording> = {
   }),
   invitacion: (empresa) => ({
     subject: `Invitación para unirte a ${empresa}`,
-    body: `Te han invitado a unirte a ${empresa}. El enlace vale durante 7 días y sirve una sola vez.`,
+    body: `Te han invitado a unirte a ${empresa}. El enlace vale durante 7 días desde la invitación y sirve una sola vez.`,
     button: 'Ver la invitación',
     footer: 'Si no esperabas esta invitación, ignora este mensaje.',
   }),

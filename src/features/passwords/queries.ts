@@ -6,7 +6,7 @@ import { ownEvent } from '../../domain/audit.ts';
 import { commit, commitAndRead } from '../../domain/change.ts';
 import type { Account } from '../../domain/credentials.ts';
 import { refuseIfChanged, replacePassword } from '../../domain/credentials.ts';
-import { queueAccountMail } from '../../domain/mail/queue.ts';
+import { queueAccountMail, resendInvitations } from '../../domain/mail/queue.ts';
 import { proveMailbox } from '../../domain/ownership.ts';
 import type { Refusal } from '../../domain/refusal.ts';
 import { countAttempt, refuseThrottled } from '../../domain/throttle.ts';
@@ -56,6 +56,7 @@ export async function requestReset(store: Store, address: Address): Promise<{ de
     [refuseThrottled(store, 'reset_solicitud', email)],
     (applied) => [
       ...queueAccountMail(store, 'reset', id, sql`${applied} and ${isActive(id)}`),
+      ...resendInvitations(store, email, sql`${applied} and ${id} is null`),
       countAttempt(store, 'reset_solicitud', email, applied),
     ],
     store.db.select({ estado: usuarios.estado }).from(usuarios).where(eq(usuarios.id, id)),

@@ -61,3 +61,7 @@ export function wouldChange<T extends SQLiteTable>(table: T, where: SQL, changes
 
 /** How often a "last used" time is rewritten. */
 export const LAST_USE_STEP_MS: number = 5 * 60_000;
+
+/** A version 4 UUID, for rows that one statement makes many of. */
+export const RANDOM_UUID: SQL = sql`lower(hex(randomblob(4)) || '-' || hex(randomblob(2)) || '-4' || substr(hex(randomblob(2)), 2)
+  || '-8' || substr(hex(randomblob(2)), 2) || '-' || hex(randomblob(6)))`;
