@@ -23,6 +23,7 @@ export const ERRORS = {
   email_no_verificado: [403, 'Confirma antes tu dirección: pide un enlace con «¿Olvidaste tu contraseña?»'],
   no_encontrado: [404, 'Recurso no encontrado'],
   email_en_uso: [409, 'Ese email ya tiene una cuenta. Para añadirla a una empresa, envíale una invitación.'],
+  empresa_desactivada: [409, 'La empresa está desactivada'],
   ya_es_miembro: [409, 'Esa persona ya es miembro de la empresa'],
   ultimo_admin: [409, 'No se puede quitar al último administrador activo'],
   superadmin_sin_empresas: [409, 'Un superadmin no puede pertenecer a una empresa'],

@@ -3,9 +3,10 @@ import { invitaciones } from '../platform/db/schema.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
 import { activeAdmins } from './memberships.ts';
 
-/** An invitation stands only while its inviter is an active admin of an active company. */
-export const IS_BACKED: SQL = sql`(exists (select 1 from empresas where id = invitaciones.empresa_id and estado) and exists
-  (select 1 ${activeAdmins('a')} and a.usuario_id = invitaciones.invitador_id and a.empresa_id = invitaciones.empresa_id))`;
+/** An invitation stands only while its company is active, and its inviter an active admin there or a superadmin. */
+export const IS_BACKED: SQL = sql`(exists (select 1 from empresas where id = invitaciones.empresa_id and estado) and (
+  exists (select 1 ${activeAdmins('a')} and a.usuario_id = invitaciones.invitador_id and a.empresa_id = invitaciones.empresa_id)
+  or exists (select 1 from usuarios s where s.id = invitaciones.invitador_id and s.superadmin and s.estado)))`;
 
 /** Goes last in any change that may void invitations, so that undoing the change does not revive them. */
 export function dropOrphanedInvitations({ db }: Store, among: SQL): Statement {

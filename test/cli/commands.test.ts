@@ -7,7 +7,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { openEngine } from '../../src/cli/stack/engine.ts';
 import { hranaHandler } from '../../src/cli/stack/hrana.ts';
 import { serve } from '../../src/cli/stack/serve.ts';
-import { ADMIN, ROOT, times } from '../support/demo.ts';
+import { ADMIN, ALPHA, ROOT, times } from '../support/demo.ts';
 import { CLI, cli, launch, ROOT_DIR, scratchDir, startStack } from '../support/processes.ts';
 
 const fixture = (name) => join(ROOT_DIR, 'test/fixtures', name);
@@ -97,7 +97,8 @@ test('superadmin creates and recovers; generated keys work; imported users log i
   );
 
   const admin = await enrol(ADMIN);
-  await stack.call('POST /api/invitaciones', admin.token, { email: 'nueva@x.com' });
+  const root = await stack.token({ ...ROOT, password: 'otra clave' });
+  await stack.call(`POST /api/adminapp/empresas/${ALPHA}/invitaciones`, root, { email: 'nueva@x.com' });
   const [first, second] = [join(cwd, 'export.json'), join(restored, 'export.json')];
   await cli(cwd, ['export', first]);
   await cli(restored, ['import', first]);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, linkIn, ROOT, tally, times } from '../support/demo.ts';
+import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, linkIn, NOBODY, ROOT, tally, times } from '../support/demo.ts';
 import { createWorld, expectError, travel } from '../support/world.ts';
 
 const accept = (w, token, body = { nombre: 'Nueva', password: 'clave-propia' }) =>
@@ -197,4 +197,23 @@ test('"forgot password" sends someone without an account their open invitations 
   expect(new Set(answers.map(({ text }) => text)).size).toBe(1);
   const mailed = (await w.mails(email)).map((mail) => linkIn(mail).searchParams.get('invitacion_token'));
   expect([mailed.length, new Set(mailed)]).toEqual([8, new Set(links)]);
+});
+
+test("a superadmin invites a new company's first admin, but not to a missing or deactivated one", async () => {
+  const w = await createWorld();
+  const [token, body] = [await w.token(ROOT), { email: 'gema@x.com', rol: 'admin' }];
+  const invite = (id) => w.call(`POST /api/adminapp/empresas/${id}/invitaciones`, { token, body });
+  const { id } = await w.ok('POST /api/adminapp/empresas', token, { nombre: 'Gamma SL' });
+  await invite(id);
+  await w.ok(`PUT /api/adminapp/empresas/${id}`, token, { nif: 'B1' });
+  expect(await w.ok(`GET /api/adminapp/empresas/${id}/invitaciones`, token)).toMatchObject([body]);
+  await accept(w, await w.mailedToken(body.email));
+  expect((await w.login({ ...body, password: 'clave-propia' })).datos.usuario).toMatchObject({
+    rol: 'admin',
+    empresa_id: id,
+  });
+
+  await w.ok(`PUT /api/adminapp/empresas/${BETA}`, token, { estado: false });
+  expectError(await invite(BETA), 409, 'empresa_desactivada');
+  expectError(await invite(NOBODY), 404, 'no_encontrado');
 });

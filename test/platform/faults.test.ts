@@ -243,7 +243,7 @@ describe('bad input', () => {
         segments: fc.array(ids, { minLength: 2, maxLength: 2 }),
       });
       const property = fc.asyncProperty(input, async ({ token, body, query, segments }) => {
-        const url = `${path.replace('{id}', segments[0]).replace('{usuario_id}', segments[1])}?${query.map(([name, value]) => `${name}=${encode(value)}`).join('&')}`;
+        const url = `${path.replace('{id}', segments[0]).replace(/\{\w+_id\}/, segments[1])}?${query.map(([name, value]) => `${name}=${encode(value)}`).join('&')}`;
         const answer = await w.call(`${method} ${url}`, { token, body });
         statuses.add(answer.status);
         expect(answer.status, `${method} ${url}`).toBeLessThan(500);

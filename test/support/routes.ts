@@ -163,6 +163,13 @@ export const ROUTES = {
   'GET /api/adminapp/empresas/:id/usuarios': [SUPERADMIN, 2, () => ({ params: [ALPHA] })],
   'PUT /api/adminapp/empresas/:id/usuarios/:usuario_id': [SUPERADMIN, 2, membership({ rol: 'admin' })],
   'DELETE /api/adminapp/empresas/:id/usuarios/:usuario_id': [SUPERADMIN, 2, membership()],
+  'GET /api/adminapp/empresas/:id/invitaciones': [SUPERADMIN, 2, () => ({ params: [ALPHA] })],
+  'POST /api/adminapp/empresas/:id/invitaciones': [SUPERADMIN, 2, () => ({ params: [ALPHA], body: newAccount() })],
+  'DELETE /api/adminapp/empresas/:id/invitaciones/:invitacion_id': [
+    SUPERADMIN,
+    2,
+    async (w) => ({ params: [ALPHA, (await w.ok('POST /api/invitaciones', await w.token(ADMIN), newAccount())).id] }),
+  ],
   'GET /api/adminapp/usuarios': [SUPERADMIN, 2],
   'POST /api/adminapp/usuarios': [SUPERADMIN, 2, () => ({ body: newAccount() })],
   'GET /api/adminapp/usuarios/:id': [SUPERADMIN, 2, member()],

@@ -24,7 +24,8 @@ export function checkConsistency(dataset: Dataset, { faults }: Findings): void {
   for (const record of [...dataset.usuario_empresas, ...dataset.invitaciones]) {
     const account = accounts.get('usuario_id' in record ? record.usuario_id : record.invitador_id);
     if (!account) faults.push(`${record.at}: names an account that the file lacks`);
-    if (account?.superadmin) faults.push(`${record.at}: a superadmin cannot belong to a company`);
+    if (account?.superadmin && 'usuario_id' in record)
+      faults.push(`${record.at}: a superadmin cannot belong to a company`);
     if (!companies.has(record.empresa_id)) faults.push(`${record.at}: names a company that the file lacks`);
   }
 }

@@ -1,12 +1,14 @@
 import * as z from 'zod/mini';
 import { email } from '../address.ts';
-import { idParam, linkToken, newPassword, nombre, object, rol } from '../fields.ts';
+import { idParam, linkToken, newPassword, nombre, object, rol, uuid } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import { boolean, data, message, messageAndData, page, type Specs, string } from '../spec.ts';
 
 const invitacion = z.object({ id: string, email: string, rol, created_at: string, expira_en: string });
 
 export type Invitacion = z.output<typeof invitacion>;
+
+const newInvitation = object({ email, rol: z._default(rol, 'user') });
 
 export const invitationApi = {
   'GET /api/invitaciones': {
@@ -18,7 +20,7 @@ export const invitationApi = {
   'POST /api/invitaciones': {
     summary: 'Mail an invitation, replacing any earlier one to that address',
     access: 'admin',
-    body: object({ email, rol: z._default(rol, 'user') }),
+    body: newInvitation,
     answer: messageAndData(invitacion),
     created: true,
     errors: ['ya_es_miembro', 'demasiados_intentos'],
@@ -27,6 +29,29 @@ export const invitationApi = {
     summary: 'Revoke an invitation',
     access: 'admin',
     params: idParam,
+    answer: message,
+  },
+  'GET /api/adminapp/empresas/:id/invitaciones': {
+    summary: "A company's open invitations, by address",
+    access: 'superadmin',
+    checksOwnLiveness: true,
+    params: idParam,
+    query: pageQuery,
+    answer: page(invitacion),
+  },
+  'POST /api/adminapp/empresas/:id/invitaciones': {
+    summary: 'Mail an invitation to any company: how a new one gets its first admin',
+    access: 'superadmin',
+    params: idParam,
+    body: newInvitation,
+    answer: messageAndData(invitacion),
+    created: true,
+    errors: ['ya_es_miembro', 'empresa_desactivada'],
+  },
+  'DELETE /api/adminapp/empresas/:id/invitaciones/:invitacion_id': {
+    summary: "Revoke any company's invitation",
+    access: 'superadmin',
+    params: z.object({ id: uuid('id'), invitacion_id: uuid('invitacion_id') }),
     answer: message,
   },
   'POST /api/auth/invitacion': {

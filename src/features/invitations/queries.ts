@@ -8,6 +8,7 @@ import type { CompanyRole } from '../../contract/vocabulary.ts';
 import { accountEmail, accountId, updateAccountIf } from '../../domain/accounts.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commit, commitAndRead } from '../../domain/change.ts';
+import { refuseMissingCompany } from '../../domain/companies.ts';
 import { IS_BACKED } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
 import { queueInvitationMail } from '../../domain/mail/queue.ts';
@@ -86,6 +87,8 @@ export async function createInvitation(
     { accion: 'invitacion_creada', actor: caller, usuario: { email }, empresaId: empresa_id, detalle: { rol } },
     [
       ...refuseUnlessStill(store, caller),
+      refuseMissingCompany(empresa_id),
+      refuse('empresa_desactivada', sql`(select not estado from empresas where id = ${empresa_id})`),
       refuse('ya_es_miembro', isActiveMember(accountId(address), empresa_id)),
       refuseThrottled(store, 'invitacion', empresa_id),
     ],

@@ -1,6 +1,7 @@
 import { ApiError } from '../../contract/errors.ts';
 import { invitationApi } from '../../contract/routes/invitations.ts';
 import { companyOf } from '../../domain/access.ts';
+import { requireCompanyAsSuperadmin } from '../../domain/companies.ts';
 import { hashNewPassword } from '../../domain/new-password.ts';
 import { forbiddenHashes } from '../../domain/ownership.ts';
 import { readLink } from '../../platform/crypto/tokens.ts';
@@ -39,6 +40,23 @@ export const invitationRoutes: Route[] = [
   route('DELETE /api/invitaciones/:id', async (c, scope) => {
     const caller = c.get('caller');
     await revokeInvitation(scope, caller, companyOf(caller), c.req.valid('param').id);
+    return { mensaje: 'Invitación anulada' };
+  }),
+
+  route('GET /api/adminapp/empresas/:id/invitaciones', async (c, scope) => {
+    const { id } = c.req.valid('param');
+    await requireCompanyAsSuperadmin(scope, c.get('claims'), id);
+    return listInvitations(scope, id, c.req.valid('query'));
+  }),
+
+  route('POST /api/adminapp/empresas/:id/invitaciones', async (c, scope) => ({
+    mensaje: 'Invitación enviada',
+    datos: await createInvitation(scope, c.get('caller'), c.req.valid('param').id, c.req.valid('json')),
+  })),
+
+  route('DELETE /api/adminapp/empresas/:id/invitaciones/:invitacion_id', async (c, scope) => {
+    const { id, invitacion_id } = c.req.valid('param');
+    await revokeInvitation(scope, c.get('caller'), id, invitacion_id);
     return { mensaje: 'Invitación anulada' };
   }),
 

@@ -1,8 +1,7 @@
-import { ApiError, found } from '../../contract/errors.ts';
+import { ApiError } from '../../contract/errors.ts';
 import { memberApi } from '../../contract/routes/members.ts';
-import { admit, companyOf } from '../../domain/access.ts';
-import { selectCompanyById } from '../../domain/companies.ts';
-import { selectCaller } from '../../domain/liveness.ts';
+import { companyOf } from '../../domain/access.ts';
+import { requireCompanyAsSuperadmin } from '../../domain/companies.ts';
 import { hashNewPassword } from '../../domain/new-password.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import { assignMember, createMember, listMembers, removeMember, updateMember } from './queries.ts';
@@ -48,13 +47,9 @@ export const memberRoutes: Route[] = [
   }),
 
   route('GET /api/adminapp/empresas/:id/usuarios', async (c, scope) => {
-    const claims = c.get('claims');
-    const [caller, company] = await scope.db.batch([
-      selectCaller(scope, claims),
-      selectCompanyById(scope, c.req.valid('param').id),
-    ]);
-    admit('superadmin', claims, caller);
-    return listMembers(scope, found(company).id, c.req.valid('query'));
+    const { id } = c.req.valid('param');
+    await requireCompanyAsSuperadmin(scope, c.get('claims'), id);
+    return listMembers(scope, id, c.req.valid('query'));
   }),
 
   route('PUT /api/adminapp/empresas/:id/usuarios/:usuario_id', async (c, scope) => {
