@@ -59,6 +59,7 @@ export type AuditAction =
   | 'usuario_creado'
   | 'usuario_actualizado'
   | 'usuario_eliminado'
+  | 'usuario_olvidado'
   | 'accesos_retirados'
   | 'email_solicitado'
   | 'email_cambiado'

@@ -26,6 +26,7 @@ const ACTION_NAMES = new Map<string, string>(
     usuario_creado: 'Usuario creado',
     usuario_actualizado: 'Usuario actualizado',
     usuario_eliminado: 'Usuario eliminado',
+    usuario_olvidado: 'Datos personales borrados',
     accesos_retirados: 'Accesos retirados',
     email_solicitado: 'Cambio de dirección solicitado',
     email_cambiado: 'Dirección cambiada',

@@ -111,3 +111,36 @@ test("a superadmin's token alone changes none of its own credentials", async () 
   expect((await w.login(ROOT)).datos.requiere_2fa).toBe(true);
   expect((await w.ok(`PUT ${own}`, token, { email: ROOT.email, nombre: 'Jefa' })).nombre).toBe('Jefa');
 });
+
+test("olvidar blanks a deleted person's addresses, names and IPs in every table, and keeps events, ids and other people", async () => {
+  const w = await createWorld();
+  const [root, admin, ip] = [await w.token(ROOT), await w.token(ADMIN), '198.51.100.7'];
+  const first = { email: 'zoe@uno.example', password: 'clave-de-zoe' };
+  const last = { ...first, email: 'zoe@dos.example' };
+  const link = await w.invite(admin, first.email);
+  await w.call('POST /api/auth/aceptar-invitacion', { body: { ...first, token: link, nombre: 'Zoe Antigua' }, ip });
+  await w.login({ ...first, password: 'wrong' }, { ip });
+  const { token, usuario } = (await w.login(first, { ip })).datos;
+  await w.call('PUT /api/auth/me', { token, body: { nombre: 'Zoe Nueva' }, ip });
+  await w.ok(`PUT /api/usuarios/${usuario.id}`, admin, { nombre: 'Zoe del Admin' });
+  await w.call('POST /api/auth/cambiar-email', { token, body: last, ip });
+  await w.call('POST /api/auth/confirmar-email', { body: { token: await w.mailedToken(last.email) }, ip });
+  await w.ok('PUT /api/empresa', admin, { email: last.email, nif: 'B1' });
+
+  const forget = () => w.call('POST /api/adminapp/olvidar', { token: root, body: last });
+  expectError(await forget(), 409, 'cuenta_existente');
+  await w.settle();
+  await w.fault('mail', { status: 500 });
+  await w.call('POST /api/auth/eliminar-cuenta', { token, body: last, ip });
+  await w.invite(admin, last.email);
+  expect(await w.tablesWith('zoe@')).toEqual(['auditoria', 'correos', 'empresas', 'intentos', 'invitaciones']);
+
+  const events = () => w.sql('select id, accion, actor_id, usuario_id, empresa_id from auditoria order by seq');
+  const before = await events();
+  expect([(await forget()).status, (await forget()).status]).toEqual([200, 200]);
+  for (const trace of ['zoe@', 'Zoe', ip]) expect(await w.tablesWith(trace), trace).toEqual([]);
+  expect(await events()).toMatchObject([...before, { accion: 'usuario_olvidado', usuario_id: usuario.id }]);
+  expect(await w.ok('GET /api/auditoria?accion=empresa_actualizada', admin)).toMatchObject([
+    { actor_email: ADMIN.email, ip: '192.0.2.1', detalle: { nif: 'B1' } },
+  ]);
+});

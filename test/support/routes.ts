@@ -177,6 +177,11 @@ export const ROUTES = {
   'DELETE /api/adminapp/usuarios/:id': [SUPERADMIN, 2, member()],
   'DELETE /api/adminapp/usuarios/:id/sesiones': [SUPERADMIN, 2, member()],
   'DELETE /api/adminapp/usuarios/:id/2fa': [SUPERADMIN, 2, member()],
+  'POST /api/adminapp/olvidar': [
+    SUPERADMIN,
+    2,
+    async (w) => ({ body: await w.ok('POST /api/invitaciones', await w.token(ADMIN), newAccount()) }),
+  ],
   'GET /api/adminapp/auditoria': [SUPERADMIN, 2],
   'GET /api/adminapp/correos': [SUPERADMIN, 2],
 };

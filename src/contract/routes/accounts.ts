@@ -87,4 +87,12 @@ export const accountApi = {
     params: idParam,
     answer: message,
   },
+  'POST /api/adminapp/olvidar': {
+    summary: "Blank a deleted person's addresses, names and IPs everywhere; events and ids stay",
+    access: 'superadmin',
+    checksOwnLiveness: true,
+    body: object({ email }),
+    answer: message,
+    errors: ['cuenta_existente'],
+  },
 } satisfies Specs;

@@ -7,6 +7,7 @@ import { selectMemberships } from '../../domain/memberships.ts';
 import { hashNewPassword } from '../../domain/new-password.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import type { Caller, Scope } from '../../platform/http/scope.ts';
+import { forget, selectTraces } from './forgetting.ts';
 import {
   createAccount,
   deleteAnyAccount,
@@ -84,5 +85,16 @@ export const accountRoutes: Route[] = [
     forbidOnOwnAccount(c.get('caller'), c.req.valid('param').id);
     await dropSecondFactor(scope, c.get('caller'), c.req.valid('param').id);
     return { mensaje: 'Verificación en dos pasos desactivada' };
+  }),
+
+  route('POST /api/adminapp/olvidar', async (c, scope) => {
+    const { email } = c.req.valid('json');
+    const claims = c.get('claims');
+    const [callerRows, traces] = await scope.db.batch([
+      selectCaller(scope, claims),
+      selectTraces(scope, claims, email),
+    ]);
+    await forget(scope, admit('superadmin', claims, callerRows), email, traces);
+    return { mensaje: 'Datos personales borrados' };
   }),
 ];
