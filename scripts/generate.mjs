@@ -1,8 +1,7 @@
 // Writes src/generated/: the version, the password blocklist and the bundled pages, as modules the Worker imports.
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, renameSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { dictionary } from '@zxcvbn-ts/language-common';
 import { buildSync } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -24,12 +23,17 @@ function bundle(entry) {
   return buildSync({ ...options, entryPoints: [entry] }).outputFiles[0].text;
 }
 
-// The list is ranked by frequency. Shorter entries are refused by length anyway, so they would waste places.
-const commonest = (minLength) => dictionary['passwords-common'].filter((p) => p.length >= minLength).slice(0, 3000);
-
 mkdirSync(out, { recursive: true });
 writeModule('version.ts', { VERSION: JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).version });
-writeModule('common-passwords.ts', { COMMON_PASSWORDS: [...new Set([...commonest(6), ...commonest(8)])].join('\n') });
+// Packing takes a third of a second, and this script runs before every command.
+const changedAt = (file) => statSync(join(root, file), { throwIfNoEntry: false })?.mtimeMs ?? 0;
+if (
+  changedAt('src/generated/common-passwords.ts') <=
+  Math.max(changedAt('package.json'), changedAt('scripts/blocklist.mjs'))
+) {
+  writeModule('common-passwords.ts', { COMMON_PASSWORDS: (await import('./blocklist.mjs')).packedBlocklist() });
+  utimesSync(join(out, 'common-passwords.ts'), new Date(), new Date());
+}
 writeModule('assets.ts', {
   APP_JS: bundle('src/web/main.tsx'),
   DOCS_JS: bundle('src/web/reference/main.tsx'),

@@ -1,13 +1,9 @@
 import { nameFromEmail } from '../contract/address.ts';
 import { invalidField } from '../contract/errors.ts';
 import type { PasswordPolicy } from '../platform/config.ts';
+import { isCommon } from './breached-passwords.ts';
 
 const MAX_LENGTH = 256;
-
-async function isCommon(lowerCased: string): Promise<boolean> {
-  const { COMMON_PASSWORDS } = await import('../generated/common-passwords.ts');
-  return COMMON_PASSWORDS.split('\n').includes(lowerCased);
-}
 
 /** Throws a validation error on `field` unless the password may be set for this address. */
 export async function checkNewPassword(
@@ -27,5 +23,5 @@ export async function checkNewPassword(
   const lowerCased = password.toLowerCase();
   if ([email, nameFromEmail(email)].includes(lowerCased.trim()))
     throw invalidField(field, 'La contraseña no puede ser tu dirección de correo');
-  if (await isCommon(lowerCased)) throw invalidField(field, 'Esa contraseña es demasiado común. Elige otra.');
+  if (await isCommon(password)) throw invalidField(field, 'Esa contraseña es demasiado común. Elige otra.');
 }
