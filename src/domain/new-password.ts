@@ -1,17 +1,18 @@
 import { invalidField } from '../contract/errors.ts';
 import { hashPassword, verifyPassword } from '../platform/crypto/password.ts';
 import type { Job } from '../platform/http/scope.ts';
+import type { PasswordOwner } from './password-policy.ts';
 import { checkNewPassword } from './password-policy.ts';
 
 /** Throws a validation error on `field` unless the password passes the policy and matches no `forbidden` hash. */
 export async function hashNewPassword(
-  { config }: Job,
+  { config, requestId }: Job,
   field: string,
   typed: string,
-  email: string,
+  owner: PasswordOwner,
   forbidden: string[] = [],
 ): Promise<string> {
-  await checkNewPassword(config.passwords, field, typed, email);
+  await checkNewPassword(config.passwords, field, typed, owner, requestId);
   for (const hash of forbidden) {
     if ((await verifyPassword(hash, typed)) !== 'wrong')
       throw invalidField(field, 'Elige una contraseña distinta: otra persona puede conocer esa');

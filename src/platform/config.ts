@@ -6,6 +6,8 @@ import { SettingError, type SettingName, type Settings } from './settings.ts';
 export interface PasswordPolicy {
   minLength: number;
   blocklist: boolean;
+  /** Ends where the first five characters of a password's SHA-1 go. */
+  rangeUrl?: string;
 }
 
 export interface Config {
@@ -86,10 +88,18 @@ export function databaseAddress(env: Settings): DatabaseAddress {
   };
 }
 
+function rangeUrl(env: Settings): string | undefined {
+  const given = optional(env, 'PWNED_PASSWORDS_URL');
+  if (!given) return undefined;
+  const { origin, pathname } = new URL(url('PWNED_PASSWORDS_URL', given, WEB));
+  return `${origin}${pathname.replace(/\/+$/, '') || '/range'}/`;
+}
+
 export function passwordPolicy(env: Settings): PasswordPolicy {
   return {
     minLength: integer(env, 'PASSWORD_MIN_LENGTH', 6, 6, 256),
     blocklist: flag(env, 'PASSWORD_BLOCKLIST', false),
+    rangeUrl: rangeUrl(env),
   };
 }
 

@@ -1,5 +1,6 @@
-import { expect, test } from 'vitest';
-import { ADMIN } from '../support/demo.ts';
+import { createHash } from 'node:crypto';
+import { describe, expect, test } from 'vitest';
+import { ADMIN, times } from '../support/demo.ts';
 import { createWorld } from '../support/world.ts';
 
 async function changer(settings, account = ADMIN) {
@@ -24,4 +25,34 @@ test.each([
     expect.stringContaining('común'),
     'ok',
   ]);
+});
+
+describe('PWNED_PASSWORDS_URL', () => {
+  const sha1 = (password) => createHash('sha1').update(password).digest('hex').toUpperCase();
+
+  test('refuses what the range lists, not its padding, and is sent five characters', async () => {
+    const { w, verdict } = await changer();
+    const url = await w.standIn({ body: `${sha1('año filtrado').slice(5)}:3\r\n${sha1('de relleno').slice(5)}:0` });
+    w.configure({ PWNED_PASSWORDS_URL: `${url}/range/` });
+    expect([await verdict('año filtrado'), await verdict('de relleno')]).toEqual([
+      expect.stringContaining('filtraciones'),
+      'ok',
+    ]);
+    expect(await (await fetch(`${url}/asked`)).json()).toEqual(
+      ['año filtrado', 'de relleno'].map((each) => `/range/${sha1(each).slice(0, 5)}`),
+    );
+  });
+
+  test.each([[{ status: 503 }], [{ body: '<html>' }], [{ hang: true }]])(
+    'leaves it to the local list when it answers %j',
+    async (answer) => {
+      const { w, verdict } = await changer();
+      w.configure({ PWNED_PASSWORDS_URL: await w.standIn(answer) });
+      expect(await times(2, (i) => verdict(['password', 'de relleno'][i]))).toEqual([
+        expect.stringContaining('común'),
+        'ok',
+      ]);
+      expect(w.logs.join()).toContain('pwned_passwords_unavailable');
+    },
+  );
 });

@@ -44,11 +44,25 @@ async function openBackend(template, file, script) {
   const engine = openEngine(file);
   if (script) engine.runScript(script);
   const proxies = { db: await faultyProxy(hranaHandler(engine)), mail: await faultyProxy(mailCatcher()) };
+  const standIns = [];
   return {
     urls: () => ({ db: proxies.db.url, mail: proxies.mail.url }),
     migrate: () => migrateDatabase(engineAddress(engine)),
     fault: (target, fault) => proxies[target].setFault(fault),
     seen: (target) => proxies[target].seen.splice(0),
+    /** A server that gives one fixed answer, and lists the paths asked of it at `/asked`. */
+    async standIn({ status, body, hang }) {
+      const asked = [];
+      const server = await serve('a stand-in', 0, async (request) => {
+        const { pathname } = new URL(request.url);
+        if (pathname === '/asked') return Response.json(asked);
+        asked.push(pathname);
+        if (hang) await sleep(HANG_MS, null, { ref: false });
+        return new Response(body, { status });
+      });
+      standIns.push(server);
+      return server.url;
+    },
     sql(text, args = []) {
       const { columns, rows } = engine.run(text, args);
       return rows.map((row) =>
@@ -56,7 +70,7 @@ async function openBackend(template, file, script) {
       );
     },
     async close() {
-      await Promise.all([proxies.db.close(), proxies.mail.close()]);
+      await Promise.all([proxies.db, proxies.mail, ...standIns].map((server) => server.close()));
       engine.close();
     },
   };

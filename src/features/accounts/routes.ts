@@ -21,7 +21,7 @@ import {
 const route = routesOf(accountApi);
 
 async function hashIfGiven(scope: Scope, password: string | undefined, email: string): Promise<string | undefined> {
-  return password === undefined ? undefined : hashNewPassword(scope, 'password', password, email);
+  return password === undefined ? undefined : hashNewPassword(scope, 'password', password, { email });
 }
 
 /** A token alone, which may be stolen, must not be enough to keep its account for good. */

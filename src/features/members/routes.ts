@@ -14,7 +14,7 @@ export const memberRoutes: Route[] = [
   route('POST /api/usuarios', async (c, scope) => {
     const { password, ...member } = c.req.valid('json');
     const caller = c.get('caller');
-    const hash = await hashNewPassword(scope, 'password', password, member.email.canonical);
+    const hash = await hashNewPassword(scope, 'password', password, { email: member.email.canonical });
     return {
       mensaje: 'Usuario creado',
       datos: await createMember(scope, caller, companyOf(caller), member, hash),

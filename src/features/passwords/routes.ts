@@ -31,7 +31,7 @@ export const passwordRoutes: Route[] = [
     const { passwordActual, passwordNueva } = c.req.valid('json');
     const claims = c.get('claims');
     const account = await readOwnCredentials(scope, claims);
-    await checkNewPassword(scope.config.passwords, 'passwordNueva', passwordNueva, account.email);
+    await checkNewPassword(scope.config.passwords, 'passwordNueva', passwordNueva, account, scope.requestId);
     const refusals = await confirmPassword(scope, claims, account, passwordActual);
     await changePassword(scope, claims, canonicalEmail(account.email), hashPassword(passwordNueva), refusals);
     return { mensaje: 'Contraseña actualizada exitosamente' };
@@ -53,7 +53,7 @@ export const passwordRoutes: Route[] = [
   route('POST /api/auth/reset-password', async (c, scope) => {
     const { token, nuevaPassword } = c.req.valid('json');
     const account = await accountBehind(scope, token);
-    const hash = await hashNewPassword(scope, 'nuevaPassword', nuevaPassword, account.email, forbiddenHashes(account));
+    const hash = await hashNewPassword(scope, 'nuevaPassword', nuevaPassword, account, forbiddenHashes(account));
     await resetPassword(scope, account, hash);
     return { mensaje: 'Contraseña actualizada. Ya podés iniciar sesión.' };
   }),
