@@ -110,6 +110,7 @@ async function readConfig(env: Settings): Promise<Config> {
       secret: secret(env, 'JWT_SECRET'),
       previousSecret: optional(env, 'JWT_SECRET_PREVIOUS') && secret(env, 'JWT_SECRET_PREVIOUS'),
       privateKeys: optional(env, 'JWT_PRIVATE_KEYS'),
+      parties: { issuer: optional(env, 'JWT_ISSUER'), audience: optional(env, 'JWT_AUDIENCE') },
       encryptionKey: optional(env, 'ENCRYPTION_KEY') && secret(env, 'ENCRYPTION_KEY'),
     }),
     tokenTtlSeconds: tokenTtlSeconds(env),

@@ -12,6 +12,10 @@ export interface GuardOptions {
   secret?: string | string[];
   /** For ES256: `true` fetches Llavero's published keys; a key set is used as given. */
   jwks?: true | JSONWebKeySet;
+  /** Llavero's `JWT_ISSUER`. A token from another issuer, or from none, is refused. */
+  issuer?: string;
+  /** Llavero's `JWT_AUDIENCE`, likewise. */
+  audience?: string;
   /** Default: `admin` and `user`. */
   roles?: readonly CompanyRole[];
   /** How long a verdict is trusted. Default 5; 0 asks every time. */
@@ -63,13 +67,14 @@ function publishedKeys(get: Get): JWTVerifyGetKey {
 
 function signatureVerifier(options: GuardOptions): AccessVerifier {
   const { secret, jwks } = options;
-  if (jwks && secret === undefined) return publicKeyVerifier(jwks === true ? publishedKeys(transport(options)) : jwks);
+  if (jwks && secret === undefined)
+    return publicKeyVerifier(jwks === true ? publishedKeys(transport(options)) : jwks, options);
   if (jwks || secret === undefined) throw new TypeError('guard needs either secret or jwks');
   const secrets = [secret].flat();
   if (secrets.length === 0 || !secrets.every(isLongEnough)) {
     throw new TypeError(`guard's secret must be at least ${MIN_SECRET_BYTES} bytes`);
   }
-  return hmacVerifier(secrets);
+  return hmacVerifier(secrets, options);
 }
 
 function liveConfirmation(get: Get): Issuer['confirm'] {

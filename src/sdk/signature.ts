@@ -7,6 +7,12 @@ import { accessClaims } from '../contract/claims.ts';
 /** Null for a token that is forged, expired or malformed. Throws only when the keys cannot be had. */
 export type AccessVerifier = (token: string) => Promise<Claims | null>;
 
+/** The `iss` and `aud` that a token must carry, where they are set. */
+export interface Parties {
+  issuer?: string;
+  audience?: string;
+}
+
 export const MIN_SECRET_BYTES = 32;
 
 export function isLongEnough(secret: string): boolean {
@@ -20,9 +26,14 @@ export function importHmacKey(secret: string): Promise<CryptoKey> {
   ]);
 }
 
-async function verify(token: string, algorithm: 'HS256' | 'ES256', key: JWTVerifyGetKey): Promise<Claims | null> {
+async function verify(
+  token: string,
+  algorithm: 'HS256' | 'ES256',
+  key: JWTVerifyGetKey,
+  { issuer, audience }: Parties,
+): Promise<Claims | null> {
   try {
-    const { payload } = await jwtVerify(token, key, { algorithms: [algorithm] });
+    const { payload } = await jwtVerify(token, key, { algorithms: [algorithm], issuer, audience });
     return accessClaims.safeParse(payload).data ?? null;
   } catch (error) {
     if (error instanceof errors.JOSEError) return null;
@@ -30,19 +41,19 @@ async function verify(token: string, algorithm: 'HS256' | 'ES256', key: JWTVerif
   }
 }
 
-export function hmacVerifier(secrets: string[]): AccessVerifier {
+export function hmacVerifier(secrets: string[], parties: Parties): AccessVerifier {
   let keys: CryptoKey[] | undefined;
   return async (token) => {
     keys ??= await Promise.all(secrets.map(importHmacKey));
     for (const key of keys) {
-      const verified = await verify(token, 'HS256', () => key);
+      const verified = await verify(token, 'HS256', () => key, parties);
       if (verified) return verified;
     }
     return null;
   };
 }
 
-export function publicKeyVerifier(keys: JSONWebKeySet | JWTVerifyGetKey): AccessVerifier {
+export function publicKeyVerifier(keys: JSONWebKeySet | JWTVerifyGetKey, parties: Parties): AccessVerifier {
   const getKey = typeof keys === 'function' ? keys : createLocalJWKSet(keys);
-  return (token) => verify(token, 'ES256', getKey);
+  return (token) => verify(token, 'ES256', getKey, parties);
 }

@@ -193,3 +193,16 @@ test("createApp: an operator's routes sit behind the same live check", async () 
   for (const path of ['perfil', 'facturas'])
     expectError(await w.call(`GET /api/${path}`, { token }), 401, 'no_autorizado');
 });
+
+test('JWT_ISSUER and JWT_AUDIENCE are issued, and demanded by Llavero and by the guard', async () => {
+  const parties = { issuer: 'https://auth.test', audience: 'facturas' };
+  const w = await createWorld({ JWT_ISSUER: parties.issuer, JWT_AUDIENCE: parties.audience });
+  const service = protectedService(w, { secret: SECRET, signatureOnly: true, ...parties });
+  const token = await w.token(ANA, ALPHA);
+  expect(decodeJwt(token)).toMatchObject({ iss: parties.issuer, aud: parties.audience });
+  expect([await w.status(token), await service.status(token)]).toEqual([200, 200]);
+  for (const change of [{ iss: undefined }, { iss: 'https://otro.test' }, { aud: undefined }, { aud: 'nominas' }]) {
+    const foreign = await sign({ ...decodeJwt(token), ...change });
+    expect([await w.status(foreign), await service.status(foreign)]).toEqual([401, 401]);
+  }
+});

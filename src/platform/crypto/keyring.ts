@@ -1,11 +1,13 @@
 import { type CryptoKey, importJWK, type JWK } from 'jose';
 import * as z from 'zod/mini';
+import type { Parties } from '../../sdk/signature.ts';
 import { type AccessVerifier, hmacVerifier, importHmacKey, publicKeyVerifier } from '../../sdk/signature.ts';
 import { SettingError } from '../settings.ts';
 
 export interface Keyring {
   signer: { key: CryptoKey; alg: 'HS256' | 'ES256'; kid?: string };
   verifyAccess: AccessVerifier;
+  parties: Parties;
   publicKeys: JWK[];
   /** What link keys are derived from: the current secret, then the previous one. */
   secrets: [string, ...string[]];
@@ -16,6 +18,7 @@ interface KeySettings {
   secret: string;
   previousSecret?: string;
   privateKeys?: string;
+  parties: Parties;
   encryptionKey?: string;
 }
 
@@ -24,7 +27,10 @@ const privateJwks = z.array(
   z.object({ kty: z.literal('EC'), crv: z.literal('P-256'), kid: part, x: part, y: part, d: part }),
 );
 
-async function loadEs256(json: string): Promise<Pick<Keyring, 'signer' | 'verifyAccess' | 'publicKeys'>> {
+async function loadEs256(
+  json: string,
+  parties: Parties,
+): Promise<Pick<Keyring, 'signer' | 'verifyAccess' | 'publicKeys'>> {
   try {
     const jwks = privateJwks.parse(JSON.parse(json));
     const [key] = await Promise.all(jwks.map((jwk) => importJWK(jwk, 'ES256')));
@@ -32,7 +38,7 @@ async function loadEs256(json: string): Promise<Pick<Keyring, 'signer' | 'verify
     const publicKeys = jwks.map(({ kty, crv, kid, x, y }) => ({ kty, crv, kid, x, y, alg: 'ES256', use: 'sig' }));
     return {
       signer: { key, alg: 'ES256', kid: jwks[0]?.kid },
-      verifyAccess: publicKeyVerifier({ keys: publicKeys }),
+      verifyAccess: publicKeyVerifier({ keys: publicKeys }, parties),
       publicKeys,
     };
   } catch {
@@ -44,12 +50,13 @@ export async function loadKeyring({
   secret,
   previousSecret,
   privateKeys,
+  parties,
   encryptionKey,
 }: KeySettings): Promise<Keyring> {
   const secrets: Keyring['secrets'] = previousSecret ? [secret, previousSecret] : [secret];
-  if (privateKeys) return { ...(await loadEs256(privateKeys)), secrets, encryptionKey };
+  if (privateKeys) return { ...(await loadEs256(privateKeys, parties)), parties, secrets, encryptionKey };
   const signer = { key: await importHmacKey(secret), alg: 'HS256' } as const;
-  return { signer, verifyAccess: hmacVerifier(secrets), publicKeys: [], secrets, encryptionKey };
+  return { signer, verifyAccess: hmacVerifier(secrets, parties), parties, publicKeys: [], secrets, encryptionKey };
 }
 
 /** A key for one purpose, by HKDF. What it signs or encrypts is worthless under any other purpose. */

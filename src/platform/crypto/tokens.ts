@@ -30,9 +30,19 @@ export function epochSeconds(epochMs: number): number {
   return Math.floor(epochMs / 1000);
 }
 
-export function signAccessToken({ signer }: Keyring, claims: Claims, nowMs: number): Promise<string> {
+export function signAccessToken({ signer, parties }: Keyring, claims: Claims, nowMs: number): Promise<string> {
   const { id, email, rol, empresa_id, sid, exp } = claims;
-  return new SignJWT({ id, email, rol, empresa_id: empresa_id ?? undefined, sid, iat: epochSeconds(nowMs), exp })
+  return new SignJWT({
+    id,
+    email,
+    rol,
+    empresa_id: empresa_id ?? undefined,
+    sid,
+    iss: parties.issuer,
+    aud: parties.audience,
+    iat: epochSeconds(nowMs),
+    exp,
+  })
     .setProtectedHeader({ alg: signer.alg, typ: 'JWT', kid: signer.kid })
     .sign(signer.key);
 }
