@@ -6,6 +6,7 @@ import type { Access, Spec } from '../contract/spec.ts';
 import { log } from '../platform/http/log.ts';
 import { networkOf } from '../platform/http/network.ts';
 import type { AppEnv, Caller } from '../platform/http/scope.ts';
+import { noteUse } from './idleness.ts';
 import { type CallerRow, live, selectCaller } from './liveness.ts';
 
 const FLOOD_RETRY_SECONDS = 60;
@@ -34,6 +35,7 @@ export async function signedClaims(c: Context<AppEnv>): Promise<Claims> {
   const claims = await c.get('scope').config.keys.verifyAccess(bearerToken(c.req.header('Authorization')));
   if (!claims) throw new ApiError('no_autorizado');
   c.get('scope').usuarioId = claims.id;
+  noteUse(c.get('scope'), claims.sid);
   return claims;
 }
 

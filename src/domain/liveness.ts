@@ -30,11 +30,22 @@ function roleNow({ empresa_id }: Claims): SQL<Role> {
   return sql`iif(usuarios.superadmin, 'superadmin', (select iif(min(m.rol = 'admin'), 'admin', 'user') ${companiesOf()}))`;
 }
 
+/** For a query on `sesiones s`: a completed login that has neither expired nor gone idle. */
+export function isLiveLogin({ now, idleMs }: Store): SQL {
+  const inUse = idleMs ? sql` and coalesce(s.ultimo_uso, s.created_at) > ${iso(now - idleMs)}` : undefined;
+  return sql`not s.pendiente and s.expira_en > ${iso(now)}${inUse}`;
+}
+
+/** Nothing records the use of a token without `sid`, so it goes idle counting from when it was issued. */
+function isIdleWithoutLogin({ now, idleMs }: Store, { iat = 0 }: Claims): boolean {
+  return idleMs ? iat * 1000 <= now - idleMs : false;
+}
+
 /** Selects the token's owner, if the account, the login and the membership are all live. */
-export function liveOwner({ now }: Store, claims: Claims): SQL {
+export function liveOwner(store: Store, claims: Claims): SQL {
+  if (!claims.sid && isIdleWithoutLogin(store, claims)) return sql`usuarios.id is null`;
   const login = claims.sid
-    ? sql`exists (select 1 from sesiones s
-        where s.id = ${claims.sid} and s.usuario_id = usuarios.id and not s.pendiente and s.expira_en > ${iso(now)})`
+    ? sql`exists (select 1 from sesiones s where s.id = ${claims.sid} and s.usuario_id = usuarios.id and ${isLiveLogin(store)})`
     : sql`usuarios.tokens_heredados and not usuarios.totp_activo`;
   const membership = claims.empresa_id ? sql` and ${roleIn(claims.empresa_id)} is not null` : undefined;
   return sql`usuarios.id = ${claims.id} and usuarios.estado and ${login}${membership}`;

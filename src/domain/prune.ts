@@ -10,7 +10,7 @@ const FAILED_MAIL_DAYS = 30;
 const BATCH_ROWS = 500;
 const MAX_BATCHES = 20;
 
-export async function prune({ db, now }: Store, auditRetentionDays: number): Promise<void> {
+export async function prune({ db, now, idleMs }: Store, auditRetentionDays: number): Promise<void> {
   const deleteSome = (table: SQLiteTable, expired: SQL): Rows<unknown> =>
     db
       .delete(table)
@@ -20,6 +20,7 @@ export async function prune({ db, now }: Store, auditRetentionDays: number): Pro
   for (let batch = 0; batch < MAX_BATCHES; batch++) {
     const deleted = await db.batch([
       deleteSome(sesiones, sql`expira_en < ${iso(now)}`),
+      deleteSome(sesiones, sql`ultimo_uso < ${iso(idleMs ? now - idleMs : 0)}`),
       deleteSome(invitaciones, sql`expira_en < ${iso(now)}`),
       deleteSome(intentos, sql`momento < ${now - LONGEST_WINDOW_MS}`),
       deleteSome(correos, sql`estado = 'fallido' and proximo_intento < ${now - FAILED_MAIL_DAYS * DAY_MS}`),

@@ -13,6 +13,8 @@ export interface PasswordPolicy {
 export interface Config {
   keys: Keyring;
   tokenTtlSeconds: number;
+  /** 0 if logins do not end for lack of use. */
+  idleMs: number;
   development: boolean;
   appUrl: string;
   corsOrigins: string[];
@@ -61,11 +63,11 @@ function url(name: SettingName, value: string, protocols: string[]): string {
   throw new SettingError(name, `must be a URL that starts with ${protocols.join('// or ')}//`);
 }
 
-function tokenTtlSeconds(env: Settings): number {
-  const [, amount, unit = ''] = /^(\d+)([smhd]?)$/.exec(optional(env, 'JWT_EXPIRE') ?? '7d') ?? [];
+function duration(env: Settings, name: SettingName, fallback: string, minSeconds: number): number {
+  const [, amount, unit = ''] = /^(\d+)([smhd]?)$/.exec(optional(env, name) ?? fallback) ?? [];
   const seconds = Number(amount) * (SECONDS_IN[unit] ?? 0);
-  if (seconds >= 1 && seconds <= MAX_TTL_SECONDS) return seconds;
-  throw new SettingError('JWT_EXPIRE', 'must be like 7d, 12h, 30m or 86400 (seconds), and at most 3650d');
+  if (seconds >= minSeconds && seconds <= MAX_TTL_SECONDS) return seconds;
+  throw new SettingError(name, 'must be like 7d, 12h, 30m or 86400 (seconds), and at most 3650d');
 }
 
 function corsOrigins(env: Settings): string[] {
@@ -113,7 +115,8 @@ async function readConfig(env: Settings): Promise<Config> {
       parties: { issuer: optional(env, 'JWT_ISSUER'), audience: optional(env, 'JWT_AUDIENCE') },
       encryptionKey: optional(env, 'ENCRYPTION_KEY') && secret(env, 'ENCRYPTION_KEY'),
     }),
-    tokenTtlSeconds: tokenTtlSeconds(env),
+    tokenTtlSeconds: duration(env, 'JWT_EXPIRE', '7d', 1),
+    idleMs: duration(env, 'SESSION_IDLE', '0', 0) * 1000,
     development: env.NODE_ENV === 'development' || env.NODE_ENV === 'test',
     appUrl: url('APP_URL', required(env, 'APP_URL'), WEB),
     corsOrigins: corsOrigins(env),

@@ -51,6 +51,7 @@ export async function startLogin(store: Store, account: LoginAccount, login: New
     user_agent: login.userAgent?.slice(0, MAX_USER_AGENT).toWellFormed(),
     created_at: iso(store.now),
     expira_en: iso(login.exp * 1000),
+    ultimo_uso: store.idleMs ? iso(store.now) : null,
   };
   await commit(
     store,

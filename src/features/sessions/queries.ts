@@ -1,16 +1,17 @@
 import { sql } from 'drizzle-orm';
+import { alias } from 'drizzle-orm/sqlite-core';
 import type { Claims } from '../../contract/claims.ts';
 import type { Page, PageQuery } from '../../contract/paging.ts';
 import type { Sesion } from '../../contract/routes/sessions.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
-import { refuseUnlessLive } from '../../domain/liveness.ts';
+import { isLiveLogin, refuseUnlessLive } from '../../domain/liveness.ts';
 import { deleteLogins, endInheritedTokens, endLogins, hasLogins } from '../../domain/logins.ts';
 import { refuse, skipUnless } from '../../domain/refusal.ts';
 import { readPage } from '../../platform/db/paging.ts';
 import { sesiones } from '../../platform/db/schema.ts';
 import { matches } from '../../platform/db/search.ts';
-import { iso, type Store } from '../../platform/db/sql.ts';
+import type { Store } from '../../platform/db/sql.ts';
 
 export async function logOut(store: Store, claims: Claims): Promise<void> {
   await commit(
@@ -46,14 +47,15 @@ export async function endOtherLogins(store: Store, claims: Claims): Promise<void
   );
 }
 
-export function listLogins({ db, now }: Store, claims: Claims, query: PageQuery): Promise<Page<Sesion>> {
-  const { id, created_at, expira_en, ip, user_agent } = sesiones;
+export function listLogins(store: Store, claims: Claims, query: PageQuery): Promise<Page<Sesion>> {
+  const logins = alias(sesiones, 's');
+  const { id, created_at, expira_en, ip, user_agent } = logins;
   const item = { id, created_at, expira_en, ip, user_agent, actual: sql`id is ${claims.sid ?? null}`.mapWith(Boolean) };
-  return readPage(db, query, sesiones, {
-    filter: sql`usuario_id = ${claims.id} and not pendiente and expira_en > ${iso(now)} and ${matches(query.q, ip, user_agent)}`,
+  return readPage(store.db, query, sql`sesiones s`, {
+    filter: sql`usuario_id = ${claims.id} and ${isLiveLogin(store)} and ${matches(query.q, ip, user_agent)}`,
     key: [created_at, id],
     newestFirst: true,
     rows: ({ position, where, order, limit }) =>
-      db.select({ item, position }).from(sesiones).where(where).orderBy(order).limit(limit),
+      store.db.select({ item, position }).from(logins).where(where).orderBy(order).limit(limit),
   });
 }

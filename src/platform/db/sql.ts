@@ -17,6 +17,8 @@ export interface Store {
   ip: string | null;
   /** Absent for the command line. */
   requestId?: string;
+  /** A login that has gone unused this long no longer counts. */
+  idleMs?: number;
   /** For the request's log line: whose token it carries, or whom it proves to be. */
   usuarioId?: string;
   /** Collects the ids of committed mail, to be sent after the answer. Without it, mail waits for the cron. */

@@ -50,7 +50,14 @@ export const stampAndLog: MiddlewareHandler<AppEnv> = async (c, next) => {
 
 /** For work that no client waits for: mail after an answer, and the cron. */
 export function backgroundJob(config: Config, requestId: string): Job {
-  return { db: connect(config.database, BACKGROUND_WAIT_MS), now: Date.now(), ip: null, config, requestId };
+  return {
+    db: connect(config.database, BACKGROUND_WAIT_MS),
+    now: Date.now(),
+    ip: null,
+    idleMs: config.idleMs,
+    config,
+    requestId,
+  };
 }
 
 export const openScope: MiddlewareHandler<AppEnv> = async (c, next) => {
@@ -60,6 +67,7 @@ export const openScope: MiddlewareHandler<AppEnv> = async (c, next) => {
     db: connect(config.database),
     now: Date.now(),
     ip: c.req.header('CF-Connecting-IP') ?? null,
+    idleMs: config.idleMs,
     config,
     requestId,
     queuedMail: [],

@@ -1,0 +1,34 @@
+// Under SESSION_IDLE, a login's use is written down after the answer, so that no request waits for it.
+
+import { eq, sql } from 'drizzle-orm';
+import { sesiones } from '../platform/db/schema.ts';
+import { iso, LAST_USE_STEP_MS } from '../platform/db/sql.ts';
+import type { Job, Scope } from '../platform/http/scope.ts';
+import { isLiveLogin } from './liveness.ts';
+
+const REMEMBERED_LOGINS = 10_000;
+
+/** Each login's last use as stored, which spares asking the database again on every request. */
+const storedUse = new Map<string, number>();
+
+async function writeUse(job: Job, sid: string, staleMs: number): Promise<void> {
+  const lastUse = sql<string>`coalesce(ultimo_uso, created_at)`;
+  const isLive = sql`exists (select 1 from sesiones s where s.id = ${sid} and ${isLiveLogin(job)})`;
+  const [, [login]] = await job.db.batch([
+    job.db
+      .update(sesiones)
+      .set({ ultimo_uso: iso(job.now) })
+      .where(sql`id = ${sid} and ${lastUse} <= ${iso(staleMs)} and ${isLive}`),
+    job.db.select({ lastUse }).from(sesiones).where(eq(sesiones.id, sid)),
+  ]);
+  if (login) storedUse.set(sid, Date.parse(login.lastUse));
+}
+
+export function noteUse(scope: Scope, sid: string | undefined): void {
+  if (!scope.idleMs || !sid) return;
+  const staleMs = scope.now - Math.min(LAST_USE_STEP_MS, scope.idleMs / 10);
+  if ((storedUse.get(sid) ?? 0) > staleMs) return;
+  if (storedUse.size >= REMEMBERED_LOGINS) storedUse.clear();
+  storedUse.set(sid, scope.now);
+  scope.later((job) => writeUse(job, sid, staleMs));
+}
