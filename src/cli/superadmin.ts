@@ -42,7 +42,7 @@ export async function superadmin(typedEmail: string): Promise<void> {
   if (!isEmail(email)) throw new CommandError(`"${typedEmail}" is not an email address.`);
   const policy = passwordPolicy(readEnvironment());
   const password = await readPassword();
-  await checkNewPassword(policy, 'password', password, { email }, 'cli');
+  await checkNewPassword(policy, 'password', password, { email, names: [] }, 'cli');
   const hash = createHasher()(password);
   await withDatabase('write', (db) =>
     establishSuperadmin({ db, now: Date.now(), ip: null }, addressOf(typedEmail), hash),

@@ -11,6 +11,8 @@ export interface Spec {
   /** The handler checks liveness inside its own query, which saves a round trip. */
   checksOwnLiveness?: true;
   developmentOnly?: true;
+  /** Under STRICT, the login must be under 15 minutes old. */
+  needsRecentLogin?: true;
   params?: z.ZodMiniObject;
   query?: z.ZodMiniObject;
   body?: z.ZodMiniObject;

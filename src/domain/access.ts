@@ -5,11 +5,12 @@ import { ApiError } from '../contract/errors.ts';
 import type { Access, Spec } from '../contract/spec.ts';
 import { log } from '../platform/http/log.ts';
 import { networkOf } from '../platform/http/network.ts';
-import type { AppEnv, Caller } from '../platform/http/scope.ts';
+import type { AppEnv, Caller, Scope } from '../platform/http/scope.ts';
 import { noteUse } from './idleness.ts';
 import { type CallerRow, live, selectCaller } from './liveness.ts';
 
 const FLOOD_RETRY_SECONDS = 60;
+const RECENT_LOGIN_MS = 15 * 60_000;
 
 const ADMITS: Record<Access, (caller: Caller) => boolean> = {
   public: () => true,
@@ -20,10 +21,16 @@ const ADMITS: Record<Access, (caller: Caller) => boolean> = {
 };
 
 /** 401 unless `selectCaller` found the token live, 403 unless the stored role suffices. */
-export function admit(access: Access, claims: Claims, rows: CallerRow[]): Caller {
+export function admit({ config }: Scope, access: Access, claims: Claims, rows: CallerRow[]): Caller {
   const caller = { ...live(rows), empresa_id: claims.empresa_id ?? null, claims };
   if (!ADMITS[access](caller)) throw new ApiError('sin_permiso');
+  if (access === 'superadmin' && config.strict && !caller.totp_activo) throw new ApiError('requiere_2fa');
   return caller;
+}
+
+/** Under STRICT, makes this request's change refuse an older login. */
+export function demandRecentLogin(scope: Scope): void {
+  if (scope.config.strict) scope.loginSince = scope.now - RECENT_LOGIN_MS;
 }
 
 export function companyOf(caller: Caller): string {
@@ -40,7 +47,7 @@ export async function signedClaims(c: Context<AppEnv>): Promise<Claims> {
 }
 
 export async function authorize(c: Context<AppEnv>, access: Access, claims: Claims): Promise<Caller> {
-  return admit(access, claims, await selectCaller(c.get('scope'), claims));
+  return admit(c.get('scope'), access, claims, await selectCaller(c.get('scope'), claims));
 }
 
 async function shedFloods(c: Context<AppEnv>): Promise<void> {
@@ -63,6 +70,7 @@ export function accessCheck(spec: Spec): MiddlewareHandler<AppEnv> {
     }
     const claims = await signedClaims(c);
     c.set('claims', claims);
+    if (spec.needsRecentLogin) demandRecentLogin(c.get('scope'));
     if (!spec.checksOwnLiveness) c.set('caller', await authorize(c, spec.access, claims));
     await next();
     // Bad input kept the handler's own check from running, and a dead token must get 401 whatever it sends.

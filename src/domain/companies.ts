@@ -21,6 +21,6 @@ export function refuseMissingCompany(id: string): Refusal {
 /** A superadmin's access check and the company's existence, in one round trip. */
 export async function requireCompanyAsSuperadmin(scope: Scope, claims: Claims, id: string): Promise<void> {
   const [caller, company] = await scope.db.batch([selectCaller(scope, claims), selectCompanyById(scope, id)]);
-  admit('superadmin', claims, caller);
+  admit(scope, 'superadmin', claims, caller);
   found(company);
 }

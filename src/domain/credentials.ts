@@ -9,13 +9,14 @@ import { iso } from '../platform/db/sql.ts';
 import { updateAccountIf } from './accounts.ts';
 import { live, liveOwner } from './liveness.ts';
 import { endLogins } from './logins.ts';
+import { namesColumn } from './password-policy.ts';
 import type { Refusal } from './refusal.ts';
 import { refuse } from './refusal.ts';
 import { blockedUntil, clearAttempts } from './throttle.ts';
 
 export type Account = typeof usuarios.$inferSelect;
 
-export type OwnCredentials = Account & { passwordBlockedUntil: number; codeBlockedUntil: number };
+export type OwnCredentials = Account & { names: string[]; passwordBlockedUntil: number; codeBlockedUntil: number };
 
 export function selectCredentials(store: Store, where: SQL): Rows<OwnCredentials> {
   const throttles = {
@@ -23,7 +24,7 @@ export function selectCredentials(store: Store, where: SQL): Rows<OwnCredentials
     codeBlockedUntil: blockedUntil(store, 'codigo', sql`usuarios.id`),
   };
   return store.db
-    .select({ ...getTableColumns(usuarios), ...throttles })
+    .select({ ...getTableColumns(usuarios), names: namesColumn, ...throttles })
     .from(usuarios)
     .where(where);
 }

@@ -70,7 +70,13 @@ export function live<T>([row]: T[]): T {
 }
 
 export function refuseUnlessLive(store: Store, claims: Claims): Refusal {
-  return refuse('no_autorizado', sql`not exists (select 1 from usuarios where ${liveOwner(store, claims)})`);
+  const isDead = sql`not exists (select 1 from usuarios where ${liveOwner(store, claims)})`;
+  if (!store.loginSince) return refuse('no_autorizado', isDead);
+  const isRecent = sql`exists (select 1 from sesiones where id = ${claims.sid ?? null} and created_at > ${iso(store.loginSince)})`;
+  return {
+    when: sql`case when ${isDead} then 1 when not ${isRecent} then 2 else 0 end`,
+    error: (cause) => new ApiError(cause === 1 ? 'no_autorizado' : 'requiere_login_reciente'),
+  };
 }
 
 /** Repeats the access check inside the write, for a caller removed or demoted since the request began. */

@@ -1,4 +1,4 @@
-import { invalidField } from '../contract/errors.ts';
+import { ApiError, invalidField } from '../contract/errors.ts';
 import { hashPassword, verifyPassword } from '../platform/crypto/password.ts';
 import type { Job } from '../platform/http/scope.ts';
 import type { PasswordOwner } from './password-policy.ts';
@@ -18,4 +18,13 @@ export async function hashNewPassword(
       throw invalidField(field, 'Elige una contraseña distinta: otra persona puede conocer esa');
   }
   return hashPassword(typed);
+}
+
+/** A password that an admin chooses for someone else. */
+export async function hashChosenPassword(job: Job, typed: string, email: string): Promise<string> {
+  if (job.config.strict)
+    throw new ApiError('sin_permiso', {
+      mensaje: 'Cada persona elige su contraseña: envíale una invitación o un enlace',
+    });
+  return hashNewPassword(job, 'password', typed, { email, names: [] });
 }

@@ -80,7 +80,7 @@ export async function confirmCode(
 
   const secret = await openSecret(key, account.id, account.totp_secreto);
   if (!secret) throw unavailable(scope, 'does not open a stored second factor');
-  const step = await totpStep(secret, code, scope.now);
+  const step = await totpStep(secret, code, scope.now, scope.config.totpWindow);
   if (step !== null && step > account.totp_paso) return { account, step };
   throw await wrongGuess(
     scope,

@@ -6,6 +6,8 @@ import { SettingError, type SettingName, type Settings } from './settings.ts';
 export interface PasswordPolicy {
   minLength: number;
   blocklist: boolean;
+  /** Set if a password may not be made of this name, nor of its owner's or their companies'. */
+  productName?: string;
   /** Ends where the first five characters of a password's SHA-1 go. */
   rangeUrl?: string;
 }
@@ -15,6 +17,9 @@ export interface Config {
   tokenTtlSeconds: number;
   /** 0 if logins do not end for lack of use. */
   idleMs: number;
+  strict: boolean;
+  /** How many 30-second steps a code may be off. */
+  totpWindow: number;
   development: boolean;
   appUrl: string;
   corsOrigins: string[];
@@ -98,14 +103,18 @@ function rangeUrl(env: Settings): string | undefined {
 }
 
 export function passwordPolicy(env: Settings): PasswordPolicy {
+  const strict = flag(env, 'STRICT', false);
+  const blocklist = flag(env, 'PASSWORD_BLOCKLIST', strict);
   return {
-    minLength: integer(env, 'PASSWORD_MIN_LENGTH', 6, 6, 256),
-    blocklist: flag(env, 'PASSWORD_BLOCKLIST', false),
+    minLength: integer(env, 'PASSWORD_MIN_LENGTH', strict ? 12 : 6, 6, 256),
+    blocklist,
+    productName: strict && blocklist ? 'Llavero' : undefined,
     rangeUrl: rangeUrl(env),
   };
 }
 
 async function readConfig(env: Settings): Promise<Config> {
+  const strict = flag(env, 'STRICT', false);
   const resendUrl = optional(env, 'RESEND_BASE_URL') ?? 'https://api.resend.com';
   return {
     keys: await loadKeyring({
@@ -116,7 +125,9 @@ async function readConfig(env: Settings): Promise<Config> {
       encryptionKey: optional(env, 'ENCRYPTION_KEY') && secret(env, 'ENCRYPTION_KEY'),
     }),
     tokenTtlSeconds: duration(env, 'JWT_EXPIRE', '7d', 1),
-    idleMs: duration(env, 'SESSION_IDLE', '0', 0) * 1000,
+    idleMs: duration(env, 'SESSION_IDLE', strict ? '12h' : '0', 0) * 1000,
+    strict,
+    totpWindow: integer(env, 'TOTP_WINDOW', 1, 0, 1),
     development: env.NODE_ENV === 'development' || env.NODE_ENV === 'test',
     appUrl: url('APP_URL', required(env, 'APP_URL'), WEB),
     corsOrigins: corsOrigins(env),

@@ -7,6 +7,8 @@ export const SETTING_NAMES = [
   'JWT_ISSUER',
   'JWT_AUDIENCE',
   'ENCRYPTION_KEY',
+  'STRICT',
+  'TOTP_WINDOW',
   'NODE_ENV',
   'APP_URL',
   'CORS_ORIGINS',

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { ADMIN, times } from '../support/demo.ts';
-import { createWorld } from '../support/world.ts';
+import { ADMIN, ANA, times } from '../support/demo.ts';
+import { createWorld, expectError } from '../support/world.ts';
 
 async function changer(settings, account = ADMIN) {
   const w = await createWorld(settings);
@@ -55,4 +55,34 @@ describe('PWNED_PASSWORDS_URL', () => {
       expect(w.logs.join()).toContain('pwned_passwords_unavailable');
     },
   );
+});
+
+describe('STRICT', () => {
+  test('asks for 12 characters that are neither common nor made of names', async () => {
+    const { verdict } = await changer({ STRICT: 'true' }, ANA);
+    expect([await verdict('once-letras'), await verdict('password1234')]).toEqual([
+      expect.stringContaining('12 caracteres'),
+      expect.stringContaining('común'),
+    ]);
+    for (const named of ['Llavero-2026!', 'ANAGARCIA1987', 'Alph4-B3ta-2026', 'usuario.2026.x', 'LlaveroLlavero'])
+      expect(await verdict(named), named).toContain('tu nombre');
+    for (const sound of ['mañana comen ananás', '8412 7735 0921', 'alpha come trigo verde'])
+      expect(await verdict(sound), sound).toBe('ok');
+  });
+
+  test("holds an invited person's password against their name and the company's", async () => {
+    const w = await createWorld({ STRICT: 'true' });
+    const token = await w.invite(await w.token(ADMIN), 'n@x.com');
+    for (const password of ['Alpha-2026-12', 'Nuria-2026-12'])
+      expectError(
+        await w.call('POST /api/auth/aceptar-invitacion', { body: { token, nombre: 'Nuria', password } }),
+        400,
+        'datos_invalidos',
+      );
+  });
+
+  test('yields to a setting that is given', async () => {
+    const { verdict } = await changer({ STRICT: 'true', PASSWORD_MIN_LENGTH: '7', PASSWORD_BLOCKLIST: 'false' });
+    expect([await verdict('llavero'), await verdict('password')]).toEqual(['ok', 'ok']);
+  });
 });

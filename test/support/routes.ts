@@ -186,15 +186,21 @@ export const ROUTES = {
   'GET /api/adminapp/correos': [SUPERADMIN, 2],
 };
 
-/** Makes a route's valid call as one caller. Gives the answer, its round trips, and how many rows it changed. */
-export async function attempt(w, route, me) {
+/** Sets up a route's valid call as one caller. */
+export async function prepare(w, route, me) {
   const { params = [], query = '', body, token = me.token } = (await ROUTES[route][2]?.(w, me)) ?? {};
+  return { path: route.replace(/:\w+/g, () => params.shift()) + query, token, body };
+}
+
+/** Makes that call. Gives the answer, its round trips, and how many rows it changed. */
+export async function attempt(w, route, me) {
+  const { path, ...request } = await prepare(w, route, me);
   const counters = async () =>
     (await w.sql('select total_changes() as rows, (select count(*) from auditoria) as events'))[0];
   await w.settle();
   await w.seen('db');
   const before = await counters();
-  const answer = await w.call(route.replace(/:\w+/g, () => params.shift()) + query, { token, body });
+  const answer = await w.call(path, request);
   await w.settle();
   const [requests, after] = [await w.seen('db'), await counters()];
   // Sending mail, which follows the answer, starts by claiming its row.

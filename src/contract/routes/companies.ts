@@ -86,6 +86,7 @@ export const companyApi = {
   'DELETE /api/adminapp/empresas/:id': {
     summary: "Delete a company; its users' accounts stay",
     access: 'superadmin',
+    needsRecentLogin: true,
     params: idParam,
     answer: message,
   },

@@ -47,6 +47,7 @@ export const memberApi = {
   'DELETE /api/usuarios/:id': {
     summary: 'Remove a membership; the account stays',
     access: 'admin',
+    needsRecentLogin: true,
     params: idParam,
     answer: message,
     errors: ['ultimo_admin'],
@@ -54,6 +55,7 @@ export const memberApi = {
   'DELETE /api/auth/empresas/:id': {
     summary: 'Leave a company',
     access: 'token',
+    needsRecentLogin: true,
     params: idParam,
     answer: message,
     errors: ['ultimo_admin'],
@@ -77,6 +79,7 @@ export const memberApi = {
   'DELETE /api/adminapp/empresas/:id/usuarios/:usuario_id': {
     summary: 'Remove a membership',
     access: 'superadmin',
+    needsRecentLogin: true,
     params: membershipParams,
     answer: message,
     errors: ['ultimo_admin'],

@@ -31,12 +31,14 @@ export const sessionApi = {
   'DELETE /api/auth/sesiones/:id': {
     summary: "End one of the caller's logins",
     access: 'token',
+    needsRecentLogin: true,
     params: idParam,
     answer: message,
   },
   'DELETE /api/auth/sesiones': {
     summary: "End all the caller's other logins",
     access: 'token',
+    needsRecentLogin: true,
     checksOwnLiveness: true,
     answer: message,
   },

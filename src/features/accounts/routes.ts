@@ -1,10 +1,10 @@
 import { canonicalEmail } from '../../contract/address.ts';
 import { ApiError, found } from '../../contract/errors.ts';
 import { accountApi } from '../../contract/routes/accounts.ts';
-import { admit } from '../../domain/access.ts';
+import { admit, demandRecentLogin } from '../../domain/access.ts';
 import { selectCaller } from '../../domain/liveness.ts';
 import { selectMemberships } from '../../domain/memberships.ts';
-import { hashNewPassword } from '../../domain/new-password.ts';
+import { hashChosenPassword } from '../../domain/new-password.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import type { Caller, Scope } from '../../platform/http/scope.ts';
 import { forget, selectTraces } from './forgetting.ts';
@@ -21,7 +21,7 @@ import {
 const route = routesOf(accountApi);
 
 async function hashIfGiven(scope: Scope, password: string | undefined, email: string): Promise<string | undefined> {
-  return password === undefined ? undefined : hashNewPassword(scope, 'password', password, { email });
+  return password === undefined ? undefined : hashChosenPassword(scope, password, email);
 }
 
 /** A token alone, which may be stolen, must not be enough to keep its account for good. */
@@ -57,10 +57,13 @@ export const accountRoutes: Route[] = [
     const { password, email: address, ...fields } = c.req.valid('json');
     const claims = c.get('claims');
     const [callerRows, before] = await scope.db.batch([selectCaller(scope, claims), selectAccount(scope, id)]);
-    const caller = admit('superadmin', claims, callerRows);
+    const caller = admit(scope, 'superadmin', claims, callerRows);
     const { email } = found(before);
     const changes = { ...fields, email: address?.canonical === canonicalEmail(email) ? undefined : address };
-    if (changes.email || password !== undefined) forbidOnOwnAccount(caller, id);
+    if (changes.email || password !== undefined) {
+      forbidOnOwnAccount(caller, id);
+      demandRecentLogin(scope);
+    }
     const account = await updateAccount(
       scope,
       caller,
@@ -94,7 +97,7 @@ export const accountRoutes: Route[] = [
       selectCaller(scope, claims),
       selectTraces(scope, claims, email),
     ]);
-    await forget(scope, admit('superadmin', claims, callerRows), email, traces);
+    await forget(scope, admit(scope, 'superadmin', claims, callerRows), email, traces);
     return { mensaje: 'Datos personales borrados' };
   }),
 ];

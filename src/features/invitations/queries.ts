@@ -15,6 +15,7 @@ import { queueInvitationMail } from '../../domain/mail/queue.ts';
 import { upsertMembership } from '../../domain/memberships.ts';
 import type { KnownPasswords } from '../../domain/ownership.ts';
 import { proveMailbox } from '../../domain/ownership.ts';
+import { namesColumn } from '../../domain/password-policy.ts';
 import { refuse } from '../../domain/refusal.ts';
 import { countAttempt, refuseThrottled } from '../../domain/throttle.ts';
 import { LINK_TTL_SECONDS } from '../../platform/crypto/tokens.ts';
@@ -32,6 +33,9 @@ export interface Offer {
   empresa: string;
   requiere_password: boolean;
   account: KnownPasswords | null;
+  nombre_comercial: string | null;
+  /** Of the account and its present companies. */
+  names: string[];
 }
 
 const columns = {
@@ -119,6 +123,10 @@ export async function readOffer(store: Store, id: string): Promise<Offer | undef
       ...columns,
       empresa_id: invitaciones.empresa_id,
       empresa: sql<string>`(select e.nombre from empresas e where e.id = invitaciones.empresa_id)`,
+      nombre_comercial: sql<
+        string | null
+      >`(select e.nombre_comercial from empresas e where e.id = invitaciones.empresa_id)`,
+      names: namesColumn,
       requiere_password: needsPassword(sql`usuarios.id`).mapWith(Boolean),
       account: {
         email_verificado: usuarios.email_verificado,

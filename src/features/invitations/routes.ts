@@ -69,7 +69,8 @@ export const invitationRoutes: Route[] = [
     const { token, nombre, password = '' } = c.req.valid('json');
     const offer = await offerBehind(scope, token);
     const forbidden = offer.account ? forbiddenHashes(offer.account) : [];
-    const hash = offer.requiere_password && (await hashNewPassword(scope, 'password', password, offer, forbidden));
+    const owner = { email: offer.email, names: [nombre, offer.empresa, offer.nombre_comercial, ...offer.names] };
+    const hash = offer.requiere_password && (await hashNewPassword(scope, 'password', password, owner, forbidden));
     await acceptInvitation(scope, offer, hash ? { nombre, hash } : undefined);
     return { mensaje: 'Invitación aceptada. Ya puedes iniciar sesión.' };
   }),

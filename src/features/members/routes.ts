@@ -2,7 +2,7 @@ import { ApiError } from '../../contract/errors.ts';
 import { memberApi } from '../../contract/routes/members.ts';
 import { companyOf } from '../../domain/access.ts';
 import { requireCompanyAsSuperadmin } from '../../domain/companies.ts';
-import { hashNewPassword } from '../../domain/new-password.ts';
+import { hashChosenPassword } from '../../domain/new-password.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import { assignMember, createMember, listMembers, removeMember, updateMember } from './queries.ts';
 
@@ -14,7 +14,7 @@ export const memberRoutes: Route[] = [
   route('POST /api/usuarios', async (c, scope) => {
     const { password, ...member } = c.req.valid('json');
     const caller = c.get('caller');
-    const hash = await hashNewPassword(scope, 'password', password, { email: member.email.canonical });
+    const hash = await hashChosenPassword(scope, password, member.email.canonical);
     return {
       mensaje: 'Usuario creado',
       datos: await createMember(scope, caller, companyOf(caller), member, hash),

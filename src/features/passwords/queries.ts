@@ -4,7 +4,6 @@ import type { Claims } from '../../contract/claims.ts';
 import { accountId, isActive } from '../../domain/accounts.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commit, commitAndRead } from '../../domain/change.ts';
-import type { Account } from '../../domain/credentials.ts';
 import { refuseIfChanged, replacePassword } from '../../domain/credentials.ts';
 import { queueAccountMail, resendInvitations } from '../../domain/mail/queue.ts';
 import { proveMailbox } from '../../domain/ownership.ts';
@@ -13,11 +12,6 @@ import { countAttempt, refuseThrottled } from '../../domain/throttle.ts';
 import type { Credentials } from '../../platform/crypto/tokens.ts';
 import { usuarios } from '../../platform/db/schema.ts';
 import type { Store } from '../../platform/db/sql.ts';
-
-export async function readActiveAccount({ db }: Store, id: string): Promise<Account | undefined> {
-  const [account] = await db.select().from(usuarios).where(sql`id = ${id} and estado`);
-  return account;
-}
 
 export async function changePassword(
   store: Store,

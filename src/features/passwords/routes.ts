@@ -1,9 +1,10 @@
+import { sql } from 'drizzle-orm';
 import { addressOf, canonicalEmail } from '../../contract/address.ts';
 import { ApiError } from '../../contract/errors.ts';
 import { passwordApi } from '../../contract/routes/passwords.ts';
 import { confirmPassword } from '../../domain/attempts.ts';
-import type { Account } from '../../domain/credentials.ts';
-import { readOwnCredentials } from '../../domain/credentials.ts';
+import type { OwnCredentials } from '../../domain/credentials.ts';
+import { readOwnCredentials, selectCredentials } from '../../domain/credentials.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
 import { hashNewPassword } from '../../domain/new-password.ts';
 import { forbiddenHashes } from '../../domain/ownership.ts';
@@ -12,16 +13,16 @@ import { hashPassword } from '../../platform/crypto/password.ts';
 import { requireLink } from '../../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import type { Scope } from '../../platform/http/scope.ts';
-import { changePassword, readActiveAccount, requestReset, resetPassword } from './queries.ts';
+import { changePassword, requestReset, resetPassword } from './queries.ts';
 import { restoreDevelopmentAdmin } from './recovery-queries.ts';
 
 const route = routesOf(passwordApi);
 
 const DEVELOPMENT_ADMIN = { email: 'admin@empresa.com', password: 'admin123' };
 
-async function accountBehind(scope: Scope, token: string): Promise<Account> {
+async function accountBehind(scope: Scope, token: string): Promise<OwnCredentials> {
   const link = await requireLink(scope.config.keys, 'reset', token);
-  const account = await readActiveAccount(scope, link.subject);
+  const [account] = await selectCredentials(scope, sql`id = ${link.subject} and estado`);
   if (!account || !(await link.isBoundTo(account))) throw new ApiError('token_utilizado');
   return account;
 }
@@ -39,7 +40,7 @@ export const passwordRoutes: Route[] = [
 
   route('POST /api/auth/solicitar-reset', async (c, scope) => {
     const { deactivated } = await requestReset(scope, c.req.valid('json').email);
-    if (deactivated) throw new ApiError('cuenta_desactivada');
+    if (deactivated && !scope.config.strict) throw new ApiError('cuenta_desactivada');
     return {
       mensaje: 'Si el email está registrado, recibirás un link para restablecer tu contraseña. Revise la carpeta SPAM',
     };

@@ -40,6 +40,8 @@ function errorCodes({ method, spec }: Route): ErrorCode[] {
   add(spec.access === 'public' || method !== 'GET', 'demasiados_intentos');
   add(spec.access !== 'public', 'token_no_proporcionado', 'no_autorizado');
   add(spec.access !== 'public' && spec.access !== 'token', 'sin_permiso');
+  add(spec.access === 'superadmin', 'requiere_2fa');
+  add(spec.needsRecentLogin, 'requiere_login_reciente');
   return [...codes, 'error_interno', 'servicio_no_disponible', 'configuracion_invalida'];
 }
 

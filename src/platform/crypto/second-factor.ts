@@ -24,12 +24,12 @@ export function normalizeCode(typed: string): string {
   return typed.replace(/[\s\p{Pd}]/gu, '').toUpperCase();
 }
 
-/** The 30-second step that a code belongs to, at most one away from now; null if there is none. */
-export async function totpStep(secret: string, code: string, nowMs: number): Promise<number | null> {
+/** The 30-second step that a code belongs to, at most `window` away from now; null if there is none. */
+export async function totpStep(secret: string, code: string, nowMs: number, window: number): Promise<number | null> {
   if (!/^\d{6}$/.test(code)) return null;
   const { TOTP } = await otpauth();
   const totp = new TOTP({ ...TOTP_OPTIONS, secret });
-  const delta = totp.validate({ token: code, timestamp: nowMs, window: 1 });
+  const delta = totp.validate({ token: code, timestamp: nowMs, window });
   return delta === null ? null : totp.counter({ timestamp: nowMs }) + delta;
 }
 

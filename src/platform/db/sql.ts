@@ -19,6 +19,8 @@ export interface Store {
   requestId?: string;
   /** A login that has gone unused this long no longer counts. */
   idleMs?: number;
+  /** Set for a change that only a login made since then may make. */
+  loginSince?: number;
   /** For the request's log line: whose token it carries, or whom it proves to be. */
   usuarioId?: string;
   /** Collects the ids of committed mail, to be sent after the answer. Without it, mail waits for the cron. */
