@@ -85,6 +85,7 @@ const INPUT_KINDS = {
   text: { type: 'text' },
   tel: { type: 'tel' },
   password: { type: 'password' },
+  shownPassword: { type: 'text', autocapitalize: 'none', spellcheck: false },
   // `type="email"` would show españa.es as punycode, and refuse an accent before the `@`.
   email: { type: 'text', inputMode: 'email', autocapitalize: 'none', spellcheck: false },
 } as const;
@@ -115,6 +116,7 @@ export function Field({
 }: FieldProps): VNode {
   const id = useId();
   const error = useContext(FieldErrors)[name];
+  const [isShown, setShown] = useState(false);
   const shared = {
     id,
     name,
@@ -129,13 +131,18 @@ export function Field({
       ) : (
         <input
           {...shared}
-          {...INPUT_KINDS[type]}
+          {...INPUT_KINDS[isShown ? 'shownPassword' : type]}
           autocomplete={autocomplete}
           defaultValue={String(value ?? '')}
           required={!optional}
           readOnly={readOnly}
           data-first={first}
         />
+      )}
+      {type === 'password' && (
+        <button type="button" class="reveal" aria-controls={id} onClick={() => setShown(!isShown)}>
+          {isShown ? 'Ocultar' : 'Mostrar'}
+        </button>
       )}
       {(error || hint) && (
         <p id={`${id}-note`} class={error ? 'error' : 'hint'} role={error ? 'alert' : undefined}>

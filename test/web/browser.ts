@@ -1,0 +1,100 @@
+// Real Chromium against the local stack. Set SCREENSHOTS to a folder to get every page at both widths.
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { createClient } from '@libsql/client/web';
+import axe from 'axe-core';
+import { chromium } from 'playwright-core';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { scratchDir, startStack } from '../support/processes.ts';
+
+const SIZES = { phone: { width: 360, height: 740 }, desktop: { width: 1100, height: 760 } };
+const cleanups = [];
+let browser = null;
+export let stack = null;
+
+function findChromium() {
+  const names = ['chromium', 'chromium-browser', 'google-chrome'];
+  const found =
+    process.env.CHROMIUM_PATH ??
+    process.env.PATH.split(delimiter)
+      .flatMap((folder) => names.map((name) => join(folder, name)))
+      .find(existsSync);
+  if (!found) throw new Error('No Chromium on PATH. Install it, or set CHROMIUM_PATH.');
+  return found;
+}
+
+/** One stack and one browser for the calling file. */
+export function useBrowser(stackOptions = {}) {
+  beforeAll(async () => {
+    const onDone = (cleanup) => cleanups.unshift(cleanup);
+    stack = await startStack({ cwd: scratchDir(onDone), onDone, ...stackOptions });
+    browser = await chromium.launch({
+      executablePath: findChromium(),
+      args: ['--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
+    });
+    onDone(() => browser.close());
+  });
+
+  afterAll(async () => {
+    for (const cleanup of cleanups) await cleanup();
+  });
+}
+
+export const sql = (text, args) => createClient({ url: stack.urlAt(1) }).execute(text, args);
+
+/** A person with a browser of their own. Any script error, policy violation or foreign request fails the test. */
+export async function visit(url = stack.url) {
+  const page = await browser.newPage({ viewport: SIZES.desktop, locale: 'es-ES' });
+  page.setDefaultTimeout(10_000);
+  const trouble = [];
+  page.on('pageerror', (error) => trouble.push(error.message));
+  page.on('dialog', (dialog) => trouble.push(`alert: ${dialog.message()}`));
+  page.on('console', (message) => message.text().includes('Content Security Policy') && trouble.push(message.text()));
+  page.on('request', (request) => request.url().startsWith(stack.url) || trouble.push(request.url()));
+  onTestFinished(async () => {
+    await page.close();
+    expect(trouble).toEqual([]);
+  });
+  await page.goto(String(url));
+
+  const front = async () => ((await page.locator('dialog[open]').count()) ? page.locator('dialog[open]') : page);
+  const person = {
+    page,
+    sees: (text) => page.getByText(text).filter({ visible: true }).first().waitFor(),
+    isAt: (name) => page.getByRole('heading', { name, exact: true }).waitFor(),
+    open: (name) => page.getByRole('link', { name, exact: true }).click(),
+    press: async (name) => (await front()).getByRole('button', { name, exact: true }).click(),
+    async submit(fields, button) {
+      for (const [label, value] of Object.entries(fields))
+        await (await front()).getByLabel(label, { exact: true }).fill(value);
+      await person.press(button);
+    },
+    signIn: ({ email, password }) => person.submit({ Email: email, Contraseña: password }, 'Entrar'),
+
+    /** Runs axe in both themes, and checks that nothing overflows at either width. */
+    async review(name) {
+      await page.getByText('Cargando…').first().waitFor({ state: 'detached' });
+      await page.evaluate(axe.source);
+      const original = await page.evaluate(() => document.documentElement.dataset.theme ?? 'light');
+      const setTheme = (theme) =>
+        page.evaluate((value) => Object.assign(document.documentElement.dataset, { theme: value }), theme);
+      for (const [size, theme] of [
+        ['phone', 'dark'],
+        ['desktop', 'light'],
+      ]) {
+        await page.setViewportSize(SIZES[size]);
+        await setTheme(theme);
+        const { violations } = await page.evaluate(() => window.axe.run({ preload: false }));
+        const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
+        expect(serious.map(({ id, nodes }) => `${name}, ${theme}: ${id} at ${nodes[0].html}`)).toEqual([]);
+        expect(await page.evaluate(() => document.documentElement.scrollWidth), `${name}, ${size}`).toBeLessThanOrEqual(
+          SIZES[size].width,
+        );
+        if (process.env.SCREENSHOTS)
+          await page.screenshot({ path: join(process.env.SCREENSHOTS, `${size}-${name}.png`), caret: 'initial' });
+      }
+      await setTheme(original);
+    },
+  };
+  return person;
+}
