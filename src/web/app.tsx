@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { CompanyPicker } from './access/company-picker.tsx';
-import { AcceptInvitation, ResetPassword } from './access/mail-links.tsx';
+import { MailLinkPage } from './access/mail-links.tsx';
 import { ForgotPassword, SignIn } from './access/sign-in.tsx';
 import { Account } from './account/account.tsx';
 import { AuditLog } from './audit-log.tsx';
@@ -84,8 +84,7 @@ function SignedIn({ me, state }: { me: Profile; state: State }): VNode {
 }
 
 function signedOutView({ me, link, path }: State): VNode {
-  if (link)
-    return link.kind === 'reset' ? <ResetPassword token={link.token} /> : <AcceptInvitation token={link.token} />;
+  if (link) return <MailLinkPage {...link} />;
   if (me === undefined) return <Loading />;
   return path === '/recuperar' ? <ForgotPassword /> : <SignIn />;
 }

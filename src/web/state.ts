@@ -3,8 +3,10 @@ import { useEffect, useState } from 'preact/hooks';
 
 export type Profile = Data<'GET /api/auth/me'>;
 
+const LINK_KINDS = ['reset', 'invitacion', 'email'] as const;
+
 export interface MailLink {
-  kind: 'reset' | 'invitacion';
+  kind: (typeof LINK_KINDS)[number];
   token: string;
 }
 
@@ -23,6 +25,7 @@ export interface State {
 
 // Per tab, so that two tabs can hold two companies, and closing the tab forgets the token.
 const TOKEN_KEY = 'llavero.token';
+const LINK_KEY = 'llavero.enlace';
 const THEME_KEY = 'llavero.tema';
 
 let state: State = { path: location.hash.slice(1) };
@@ -30,6 +33,7 @@ let listener: ((next: State) => void) | undefined;
 
 export function update(change: Partial<State>): void {
   state = { ...state, ...change };
+  if (!state.link) sessionStorage.removeItem(LINK_KEY);
   listener?.(state);
 }
 
@@ -87,15 +91,24 @@ export async function refreshProfile(): Promise<void> {
   update({ me: datos });
 }
 
-/** Moves a mailed token from the address bar, and so from the history, into memory. */
+/** Moves a mailed token from the address bar, and so from the history, to the tab's storage, where a reload finds it. */
 function takeLink(): MailLink | undefined {
-  const query = new URLSearchParams(location.search);
-  if (location.search) history.replaceState(null, '', location.pathname + location.hash);
-  for (const kind of ['reset', 'invitacion'] as const) {
+  if (location.search) {
+    sessionStorage.setItem(LINK_KEY, location.search);
+    history.replaceState(null, '', location.pathname + location.hash);
+  }
+  const query = new URLSearchParams(sessionStorage.getItem(LINK_KEY) ?? '');
+  for (const kind of LINK_KINDS) {
     const token = query.get(`${kind}_token`);
     if (token) return { kind, token };
   }
   return undefined;
+}
+
+/** After a mailed link: back to this tab's login if it still has one, or else to sign-in. */
+export function leaveLink(notice: Notice): void {
+  go('', notice);
+  if (api.token) refreshProfile().catch(() => go('', notice));
 }
 
 export function start(): void {

@@ -79,9 +79,12 @@ test('a forgotten password, through the caught mail', async () => {
   await asking.submit({ Email: ADMIN.email }, 'Enviar el enlace');
   await asking.sees('Si el email está registrado');
 
-  const admin = await visit(linkIn(await stack.mailTo(ADMIN.email)));
+  const link = linkIn(await stack.mailTo(ADMIN.email));
+  const admin = await visit(link);
   await admin.isAt('Elige tu contraseña');
   expect(admin.page.url()).toBe(`${stack.url}/`);
+  await admin.page.reload();
+  await admin.isAt('Elige tu contraseña');
   await admin.submit({ 'Contraseña nueva': 'otra-clave', 'Repite la contraseña': 'otra' }, 'Guardar');
   await admin.sees('Las contraseñas no coinciden');
   await admin.review('reset');
@@ -91,6 +94,14 @@ test('a forgotten password, through the caught mail', async () => {
   await admin.isAt('Mi cuenta');
   await admin.press('Cerrar sesión');
   await admin.sees('Has cerrado la sesión');
+
+  const late = await visit(link);
+  await late.isAt('Este enlace ya no sirve');
+  expect(await late.page.locator('input').count()).toBe(0);
+  await late.review('dead-link');
+  await late.open('Pedir otro enlace');
+  await late.page.reload();
+  await late.isAt('Recuperar la contraseña');
 });
 
 test('a superadmin makes a company and its admin, who invites someone, who accepts; HTML stays text', async () => {

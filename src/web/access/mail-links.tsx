@@ -1,56 +1,117 @@
 import type { VNode } from 'preact';
-import { api, go } from '../state.ts';
-import { Field, Form, NewPasswordFields, newPasswordIn, ROLE_NAMES, type Values } from '../ui/form.tsx';
+import type { MailLink } from '../state.ts';
+import { api, leaveLink } from '../state.ts';
+import type { Values } from '../ui/form.tsx';
+import { Field, Form, NewPasswordFields, newPasswordIn, ROLE_NAMES } from '../ui/form.tsx';
 import { Title } from '../ui/layout.tsx';
 import { useLoad } from '../ui/loading.tsx';
 
-export function ResetPassword({ token }: { token: string }): VNode {
-  async function reset(values: Values): Promise<void> {
-    const { mensaje } = await api.call('POST /api/auth/reset-password', {
-      body: { token, nuevaPassword: newPasswordIn(values, 'nuevaPassword') },
-    });
-    go('', { text: mensaje });
+interface LinkPageProps<T> {
+  title: string;
+  /** Asks what the link is for, so that a dead one says so before anything is typed. */
+  check: () => Promise<{ datos: T }>;
+  ifDead?: VNode;
+  form: (about: T) => VNode;
+}
+
+const TO_SIGN_IN = <a href="#/">Ir a iniciar sesión</a>;
+
+function LinkPage<T>({ title, check, ifDead, form }: LinkPageProps<T>): VNode {
+  const { data, fallback, refusal } = useLoad(check);
+  if (data) {
+    return (
+      <div key="form" class="stack">
+        <Title text={title} />
+        {form(data.datos)}
+      </div>
+    );
   }
+  if (!refusal) return fallback;
   return (
     <>
-      <Title text="Elige tu contraseña" />
-      <Form submit="Guardar" onSubmit={reset} secondary={<a href="#/recuperar">Pedir otro enlace</a>}>
-        <NewPasswordFields name="nuevaPassword" first />
-      </Form>
+      <Title text="Este enlace ya no sirve" />
+      <p role="alert">{refusal}</p>
+      <div class="actions">
+        {ifDead}
+        {TO_SIGN_IN}
+      </div>
     </>
   );
 }
 
-export function AcceptInvitation({ token }: { token: string }): VNode {
-  const { data, fallback } = useLoad(() => api.call('POST /api/auth/invitacion', { body: { token } }));
-  const offer = data?.datos;
+function AddressField({ email }: { email: string }): VNode {
+  return <Field name="email" label="Email" type="email" autocomplete="username" value={email} readOnly />;
+}
 
-  async function accept(values: Values): Promise<void> {
-    const password = offer?.requiere_password ? newPasswordIn(values, 'password') : undefined;
-    const { mensaje } = await api.call('POST /api/auth/aceptar-invitacion', {
-      body: { token, nombre: values('nombre') || undefined, password },
-    });
-    go('', { text: mensaje });
+function ResetPassword({ token }: { token: string }): VNode {
+  async function reset(values: Values): Promise<void> {
+    const body = { token, nuevaPassword: newPasswordIn(values, 'nuevaPassword') };
+    leaveLink({ text: (await api.call('POST /api/auth/reset-password', { body })).mensaje });
   }
-
   return (
-    <>
-      <Title text="Invitación" />
-      {offer ? (
-        <Form submit="Aceptar la invitación" onSubmit={accept}>
-          <p>
-            Te han invitado a <strong>{offer.empresa}</strong> como {ROLE_NAMES[offer.rol].toLowerCase()}.
-          </p>
-          <Field name="email" label="Email" type="email" autocomplete="username" value={offer.email} readOnly />
-          {offer.requiere_password && <Field name="nombre" label="Tu nombre" autocomplete="name" optional />}
-          {offer.requiere_password && <NewPasswordFields name="password" />}
+    <LinkPage
+      title="Elige tu contraseña"
+      check={() => api.call('POST /api/auth/comprobar-reset', { body: { token } })}
+      ifDead={<a href="#/recuperar">Pedir otro enlace</a>}
+      form={({ email, email_verificado }) => (
+        <Form submit="Guardar" onSubmit={reset}>
+          {!email_verificado && (
+            <p class="hint">Elige una que nadie más conozca. Desde ese momento solo tú podrás entrar.</p>
+          )}
+          <AddressField email={email} />
+          <NewPasswordFields name="nuevaPassword" first />
         </Form>
-      ) : (
-        <>
-          {fallback}
-          <a href="#/">Ir a iniciar sesión</a>
-        </>
       )}
-    </>
+    />
   );
+}
+
+function AcceptInvitation({ token }: { token: string }): VNode {
+  async function accept(values: Values, withPassword: boolean): Promise<void> {
+    const password = withPassword ? newPasswordIn(values, 'password') : undefined;
+    const body = { token, nombre: values('nombre') || undefined, password };
+    leaveLink({ text: (await api.call('POST /api/auth/aceptar-invitacion', { body })).mensaje });
+  }
+  return (
+    <LinkPage
+      title="Invitación"
+      check={() => api.call('POST /api/auth/invitacion', { body: { token } })}
+      form={({ empresa, rol, email, requiere_password }) => (
+        <Form submit="Aceptar la invitación" onSubmit={(values) => accept(values, requiere_password)}>
+          <p>
+            Te han invitado a <strong>{empresa}</strong> como {ROLE_NAMES[rol].toLowerCase()}.
+          </p>
+          <AddressField email={email} />
+          {requiere_password && <Field name="nombre" label="Tu nombre" autocomplete="name" optional />}
+          {requiere_password && <NewPasswordFields name="password" />}
+        </Form>
+      )}
+    />
+  );
+}
+
+function ConfirmAddress({ token }: { token: string }): VNode {
+  async function confirm(values: Values): Promise<void> {
+    const body = { token, password: values('password') };
+    leaveLink({ text: (await api.call('POST /api/auth/confirmar-email', { body })).mensaje });
+  }
+  return (
+    <LinkPage
+      title="Confirma tu nueva dirección"
+      check={() => api.call('POST /api/auth/comprobar-email', { body: { token } })}
+      form={({ email }) => (
+        <Form submit="Confirmar" onSubmit={confirm}>
+          <AddressField email={email} />
+          <Field name="password" label="Tu contraseña" type="password" autocomplete="current-password" first />
+        </Form>
+      )}
+    />
+  );
+}
+
+const PAGES = { reset: ResetPassword, invitacion: AcceptInvitation, email: ConfirmAddress };
+
+export function MailLinkPage({ kind, token }: MailLink): VNode {
+  const Page = PAGES[kind];
+  return <Page token={token} />;
 }

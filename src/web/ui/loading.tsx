@@ -1,3 +1,4 @@
+import { LlaveroError } from 'llavero/client';
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { messageOf } from '../state.ts';
@@ -9,17 +10,21 @@ export interface Loaded<T> {
   /** What to show in place of the data: that it is loading, or why it failed. */
   fallback: VNode;
   reload: () => void;
+  /** Why the server refused, where asking again would not help. */
+  refusal?: string;
 }
 
 /** Loads again whenever `key` changes. An answer that arrives out of turn is dropped. */
 export function useLoad<T>(load: () => Promise<T>, key: string = ''): Loaded<T> {
-  const [result, setResult] = useState<{ data?: T; error?: string }>({});
+  const [result, setResult] = useState<{ data?: T; error?: string; isFinal?: boolean }>({});
   const [turn, setTurn] = useState(0);
   useEffect(() => {
     let isCurrent = true;
     load().then(
       (data) => isCurrent && setResult({ data }),
-      (error: unknown) => isCurrent && setResult({ error: messageOf(error) }),
+      (error: unknown) =>
+        isCurrent &&
+        setResult({ error: messageOf(error), isFinal: error instanceof LlaveroError && error.status === 400 }),
     );
     return () => {
       isCurrent = false;
@@ -37,5 +42,10 @@ export function useLoad<T>(load: () => Promise<T>, key: string = ''): Loaded<T> 
       </button>
     </div>
   );
-  return { data: result.data, fallback: result.error ? failure : <Loading />, reload };
+  return {
+    data: result.data,
+    fallback: result.error ? failure : <Loading />,
+    reload,
+    refusal: result.isFinal ? result.error : undefined,
+  };
 }
