@@ -124,3 +124,7 @@ export function start(): void {
     update({ me: null });
   });
 }
+
+export function reloadProfile(): void {
+  refreshProfile().catch(notifyFailure);
+}

@@ -2,9 +2,13 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Theme } from '../../contract/vocabulary.ts';
 import { api, applyTheme, notify, notifyFailure, type Profile, refreshProfile } from '../state.ts';
+import { AskButton } from '../ui/dialog.tsx';
 import { AccountHint, Field, Form, NewPasswordFields, newPasswordIn, type Values } from '../ui/form.tsx';
-import { Section, Title } from '../ui/layout.tsx';
+import { Badge, Section, Title } from '../ui/layout.tsx';
+import { IdentityFields, identityIn } from './identity-fields.tsx';
 import { Logins } from './logins.tsx';
+import { OwnCompanies } from './own-companies.tsx';
+import { OwnData } from './own-data.tsx';
 import { SecondFactor } from './second-factor.tsx';
 
 const THEME_NAMES: [Theme, string][] = [
@@ -17,30 +21,49 @@ function saveTheme(tema: Theme): void {
   api.call('PUT /api/auth/tema', { body: { tema } }).then(refreshProfile).catch(notifyFailure);
 }
 
-function Identity({ me }: { me: Profile }): VNode {
-  async function rename(values: Values): Promise<void> {
-    const input = { params: { id: me.id }, body: { nombre: values('nombre') } };
-    await (me.rol === 'superadmin'
-      ? api.call('PUT /api/adminapp/usuarios/:id', input)
-      : api.call('PUT /api/usuarios/:id', input));
-    await refreshProfile();
-    notify('Nombre actualizado');
+async function rename(values: Values): Promise<void> {
+  await api.call('PUT /api/auth/me', { body: { nombre: values('nombre') } });
+  await refreshProfile();
+  notify('Nombre actualizado');
+}
+
+function Address({ me }: { me: Profile }): VNode {
+  if (me.email_verificado === false) {
+    return (
+      <p class="hint">
+        {me.email} <Badge text="Email sin verificar" bad />
+      </p>
+    );
   }
-  const canRename = me.empresa_id || me.rol === 'superadmin';
-  const canSwitch = me.empresas && (!me.empresa_id || me.empresas.length > 1);
+  const fields = (
+    <>
+      <Field name="email" label="Dirección nueva" type="email" hint="Recibirá un enlace para confirmar el cambio." />
+      <IdentityFields me={me} />
+    </>
+  );
   return (
-    <Section
-      title="Perfil"
-      action={canSwitch && <a href="#/elegir-empresa">{me.empresa_id ? 'Cambiar de empresa' : 'Elegir empresa'}</a>}
-    >
+    <div class="title">
       <p class="hint">{me.email}</p>
-      {canRename ? (
-        <Form submit="Guardar el nombre" onSubmit={rename}>
-          <Field name="nombre" label="Nombre" autocomplete="name" value={me.nombre} />
-        </Form>
-      ) : (
-        <p>Podrás cambiar tu nombre cuando elijas una empresa.</p>
-      )}
+      <AskButton
+        label="Cambiar la dirección"
+        title="Cambiar la dirección"
+        body={fields}
+        submit="Enviar el enlace"
+        run={(values) =>
+          api.call('POST /api/auth/cambiar-email', { body: { email: values('email'), ...identityIn(values) } })
+        }
+      />
+    </div>
+  );
+}
+
+function Identity({ me }: { me: Profile }): VNode {
+  return (
+    <Section title="Perfil">
+      <Address me={me} />
+      <Form submit="Guardar el nombre" onSubmit={rename}>
+        <Field name="nombre" label="Nombre" autocomplete="name" value={me.nombre} />
+      </Form>
       <fieldset>
         <legend>Tema</legend>
         {THEME_NAMES.map(([tema, name]) => (
@@ -78,6 +101,8 @@ export function Account({ me }: { me: Profile }): VNode {
       <SecondFactor me={me} />
       {/* A new password and enrolment both end the other logins. */}
       <Logins key={`${passwordChanges}${me.tiene_2fa}`} />
+      {me.empresas && <OwnCompanies me={me} />}
+      <OwnData me={me} />
     </>
   );
 }

@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { encode } from 'uqr';
-import { CodeField } from '../access/sign-in.tsx';
-import { api, notifyFailure, type Profile, refreshProfile } from '../state.ts';
+import { api, type Profile, reloadProfile } from '../state.ts';
 import { AskButton, type Question } from '../ui/dialog.tsx';
-import { AccountHint, Field, type Values } from '../ui/form.tsx';
+import { Field, type Values } from '../ui/form.tsx';
 import { Badge, Section } from '../ui/layout.tsx';
+import { IdentityFields, ProveMailbox } from './identity-fields.tsx';
 
 function QrCode({ text }: { text: string }): VNode {
   const { size, data } = encode(text, { ecc: 'M', border: 4 });
@@ -19,10 +19,6 @@ function QrCode({ text }: { text: string }): VNode {
       <path d={squares} />
     </svg>
   );
-}
-
-function reloadProfile(): void {
-  refreshProfile().catch(notifyFailure);
 }
 
 function keepCodes({ mensaje, datos }: { mensaje: string; datos: { codigos_recuperacion: string[] } }): Question {
@@ -74,24 +70,25 @@ function bothFactors(values: Values): { body: { password: string; codigo: string
 }
 
 export function SecondFactor({ me }: { me: Profile }): VNode {
-  const password = (
-    <>
-      <AccountHint email={me.email} />
-      <Field name="password" label="Tu contraseña" type="password" autocomplete="current-password" />
-    </>
-  );
   const confirm = (consequence: string): VNode => (
     <>
       <p>{consequence}</p>
-      {password}
-      <CodeField />
+      <IdentityFields me={me} />
     </>
   );
+  if (me.email_verificado === false && !me.tiene_2fa) {
+    return (
+      <Section title="Verificación en dos pasos">
+        <ProveMailbox me={me} />
+      </Section>
+    );
+  }
   return (
     <Section title="Verificación en dos pasos" action={me.tiene_2fa && <Badge text="Activada" />}>
       <p class="hint">
         Al iniciar sesión se pide, además de la contraseña, un código de tu aplicación de autenticación.
       </p>
+      {me.tiene_2fa && <p>{`Códigos de recuperación sin usar: ${me.codigos_restantes}`}</p>}
       <div class="actions">
         {me.tiene_2fa ? (
           <>
@@ -101,6 +98,7 @@ export function SecondFactor({ me }: { me: Profile }): VNode {
               body={confirm('Los códigos anteriores dejarán de servir.')}
               submit="Renovar"
               run={async (values) => keepCodes(await api.call('POST /api/auth/2fa/codigos', bothFactors(values)))}
+              done={reloadProfile}
             />
             <AskButton
               label="Desactivar"
@@ -117,7 +115,7 @@ export function SecondFactor({ me }: { me: Profile }): VNode {
             label="Activar la verificación"
             solid
             title="Confirma tu contraseña"
-            body={password}
+            body={<IdentityFields me={me} />}
             submit="Continuar"
             run={beginEnrolment}
           />

@@ -1,0 +1,61 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { fold } from '../../contract/fold.ts';
+import type { Profile } from '../state.ts';
+import { api, reloadProfile } from '../state.ts';
+import { AskButton } from '../ui/dialog.tsx';
+import { Badge, Section } from '../ui/layout.tsx';
+import { Row, SearchBox } from '../ui/list.tsx';
+
+const MAX_SHOWN = 10;
+
+async function leave(me: Profile, id: string): Promise<{ mensaje: string }> {
+  // A token for the company that is being left would end with it, and sign this tab out.
+  const another = me.empresas?.find(({ empresa_id }) => empresa_id !== id);
+  if (me.empresa_id === id && another) await api.selectCompany(another.empresa_id).catch(() => {});
+  return api.call('DELETE /api/auth/empresas/:id', { params: { id } }).finally(reloadProfile);
+}
+
+export function OwnCompanies({ me }: { me: Profile }): VNode {
+  const [search, setSearch] = useState('');
+  const all = me.empresas ?? [];
+  const found = all.filter(({ nombre, nombre_comercial }) =>
+    fold(`${nombre} ${nombre_comercial}`).includes(fold(search.trim())),
+  );
+  const consequence =
+    all.length === 1
+      ? 'Es tu única empresa: sin ella no podrás iniciar sesión. Si quieres descargar tus datos o eliminar la cuenta, hazlo antes.'
+      : 'Para volver necesitarás una invitación.';
+  return (
+    <Section
+      title="Empresas"
+      action={
+        (all.length > 1 || !me.empresa_id) && (
+          <a href="#/elegir-empresa">{me.empresa_id ? 'Cambiar de empresa' : 'Elegir empresa'}</a>
+        )
+      }
+    >
+      {all.length > MAX_SHOWN && <SearchBox label="Buscar empresa" onSearch={setSearch} />}
+      <ul class="rows">
+        {found.slice(0, MAX_SHOWN).map(({ empresa_id, nombre, nombre_comercial }) => (
+          <Row
+            key={empresa_id}
+            title={nombre}
+            detail={nombre_comercial}
+            badges={empresa_id === me.empresa_id && <Badge text="Actual" />}
+          >
+            <AskButton
+              label="Salir"
+              about={nombre}
+              danger
+              title={`¿Salir de ${nombre}?`}
+              body={consequence}
+              submit="Salir"
+              run={() => leave(me, empresa_id)}
+            />
+          </Row>
+        ))}
+      </ul>
+    </Section>
+  );
+}
