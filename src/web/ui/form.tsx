@@ -132,6 +132,7 @@ export function Field({
         <input
           {...shared}
           {...INPUT_KINDS[isShown ? 'shownPassword' : type]}
+          class={type === 'password' ? 'revealable' : undefined}
           autocomplete={autocomplete}
           defaultValue={String(value ?? '')}
           required={!optional}
