@@ -10,7 +10,7 @@ import { Members } from './company/members.tsx';
 import { Companies, CompanyPage } from './platform/companies.tsx';
 import { UnsentMail } from './platform/mail.tsx';
 import { UserPage, Users } from './platform/users.tsx';
-import { api, go, notifyFailure, type Profile, type State, useAppState } from './state.ts';
+import { api, go, mustEnrolForPlatform, notifyFailure, type Profile, type State, useAppState } from './state.ts';
 import { DialogHost } from './ui/dialog.tsx';
 import { Brand, Loading, NoticeBar } from './ui/layout.tsx';
 
@@ -32,14 +32,14 @@ const COMPANY: Screen[] = [
 
 const PLATFORM: Screen[] = [
   { path: '/empresas', label: 'Empresas', view: (_me, id) => (id ? <CompanyPage id={id} /> : <Companies />) },
-  { path: '/usuarios', label: 'Usuarios', view: (_me, id) => (id ? <UserPage id={id} /> : <Users />) },
+  { path: '/usuarios', label: 'Usuarios', view: (me, id) => (id ? <UserPage id={id} me={me} /> : <Users />) },
   { path: '/correos', label: 'Correos', view: () => <UnsentMail /> },
   { path: '/auditoria', label: 'Auditoría', view: () => <AuditLog route="GET /api/adminapp/auditoria" /> },
 ];
 
 /** The first is where someone lands. */
 function screensFor(me: Profile): [Screen, ...Screen[]] {
-  if (me.rol === 'superadmin') return [ACCOUNT, ...PLATFORM];
+  if (me.rol === 'superadmin') return [ACCOUNT, ...(mustEnrolForPlatform(me) ? [] : PLATFORM)];
   if (!me.empresa_id) return [PICKER, ACCOUNT];
   return [ACCOUNT, ...(me.rol === 'admin' ? COMPANY : []), ...(me.empresas?.length === 1 ? [] : [PICKER])];
 }

@@ -1,5 +1,6 @@
 import { type Client, createClient, type Data, LlaveroError } from 'llavero/client';
 import { useEffect, useState } from 'preact/hooks';
+import { settings } from './settings.ts';
 
 export type Profile = Data<'GET /api/auth/me'>;
 
@@ -127,4 +128,8 @@ export function start(): void {
 
 export function reloadProfile(): void {
   refreshProfile().catch(notifyFailure);
+}
+
+export function mustEnrolForPlatform(me: Profile): boolean {
+  return settings.strict && me.rol === 'superadmin' && !me.tiene_2fa;
 }

@@ -196,6 +196,7 @@ test('enrolling, requiring a second factor, and signing in with a code', async (
   expect(await admin.page.locator('.codes li').count()).toBe(10);
   await admin.review('recovery-codes');
   await admin.press('Ya los he guardado');
+  await admin.sees('Códigos de recuperación sin usar: 10');
   await admin.open('Mi empresa');
   await admin.page.getByLabel('Exigir verificación en dos pasos').check();
   await admin.press('Guardar');

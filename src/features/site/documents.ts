@@ -1,5 +1,7 @@
 import type { Hono } from 'hono';
+import { html } from 'hono/html';
 import { ApiError } from '../../contract/errors.ts';
+import type { PageSettings } from '../../contract/page-settings.ts';
 import type { Route } from '../../platform/http/route.ts';
 import type { AppEnv, Scope } from '../../platform/http/scope.ts';
 import type { DescribedDocument } from './openapi.ts';
@@ -21,9 +23,16 @@ function assets(): Promise<typeof import('../../generated/assets.ts')> {
   return import('../../generated/assets.ts');
 }
 
-function shell(lang: string, title: string, script: string, noScript: string): string {
-  return `<!doctype html>
-<html lang="${lang}">
+async function shell(
+  { config }: Scope,
+  lang: string,
+  title: string,
+  script: string,
+  noScript: string,
+): Promise<string> {
+  const settings: PageSettings = { strict: config.strict };
+  const page = await html`<!doctype html>
+<html lang="${lang}" data-settings="${JSON.stringify(settings)}">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -34,6 +43,7 @@ function shell(lang: string, title: string, script: string, noScript: string): s
 </head>
 <body><div id="app"></div><noscript>${noScript}</noscript></body>
 </html>`;
+  return page.toString();
 }
 
 const DOCUMENTS: Document[] = [
@@ -42,8 +52,8 @@ const DOCUMENTS: Document[] = [
     summary: 'The pages: sign-in, password reset, invitations and administration',
     type: 'text/html',
     isPage: true,
-    content: async () =>
-      shell('es', 'Llavero', '/assets/app.js', 'Activa JavaScript para iniciar sesión o elegir tu contraseña.'),
+    content: (scope) =>
+      shell(scope, 'es', 'Llavero', '/assets/app.js', 'Activa JavaScript para iniciar sesión o elegir tu contraseña.'),
   },
   {
     path: '/assets/app.js',
@@ -56,8 +66,14 @@ const DOCUMENTS: Document[] = [
     path: '/docs',
     summary: 'This reference',
     type: 'text/html',
-    content: async () =>
-      shell('en', 'Llavero API', '/assets/docs.js', 'This page needs JavaScript; the same facts are in /openapi.json.'),
+    content: (scope) =>
+      shell(
+        scope,
+        'en',
+        'Llavero API',
+        '/assets/docs.js',
+        'This page needs JavaScript; the same facts are in /openapi.json.',
+      ),
   },
   {
     path: '/assets/docs.js',

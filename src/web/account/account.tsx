@@ -1,7 +1,15 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Theme } from '../../contract/vocabulary.ts';
-import { api, applyTheme, notify, notifyFailure, type Profile, refreshProfile } from '../state.ts';
+import {
+  api,
+  applyTheme,
+  mustEnrolForPlatform,
+  notify,
+  notifyFailure,
+  type Profile,
+  refreshProfile,
+} from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
 import { AccountHint, Field, Form, NewPasswordFields, newPasswordIn, type Values } from '../ui/form.tsx';
 import { Badge, Section, Title } from '../ui/layout.tsx';
@@ -88,6 +96,9 @@ export function Account({ me }: { me: Profile }): VNode {
   return (
     <>
       <Title text="Mi cuenta" />
+      {mustEnrolForPlatform(me) && (
+        <p class="notice bad">Activa la verificación en dos pasos para administrar la plataforma.</p>
+      )}
       <div class="columns">
         <Identity me={me} />
         <Section title="Contraseña">

@@ -1,9 +1,11 @@
+import type { Item } from 'llavero/client';
 import type { ComponentChildren, VNode } from 'preact';
 import type { CompanyRole } from '../../contract/vocabulary.ts';
+import { settings } from '../settings.ts';
 import { api, notifyFailure, type Profile, refreshProfile } from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
 import { Field, ROLE_NAMES, RoleField, roleIn, type Values } from '../ui/form.tsx';
-import { Badge, Title } from '../ui/layout.tsx';
+import { Badge, joined, Title, when } from '../ui/layout.tsx';
 import { Row, useList } from '../ui/list.tsx';
 
 interface Standing {
@@ -13,7 +15,7 @@ interface Standing {
 
 interface MembershipRowProps {
   /** The member, or in a user's list the company. */
-  item: Standing & { nombre: string };
+  item: Standing & { nombre: string; tiene_2fa?: boolean; email_verificado?: boolean };
   href?: string;
   detail: ComponentChildren;
   save: (standing: Standing) => Promise<{ mensaje: string }>;
@@ -22,7 +24,7 @@ interface MembershipRowProps {
 }
 
 export function MembershipRow({
-  item: { nombre, rol, estado },
+  item: { nombre, rol, estado, tiene_2fa, email_verificado },
   href,
   detail,
   save,
@@ -31,7 +33,9 @@ export function MembershipRow({
 }: MembershipRowProps): VNode {
   const badges = (
     <>
-      <Badge text={ROLE_NAMES[rol]} /> {!estado && <Badge text="Sin acceso" bad />}
+      <Badge text={ROLE_NAMES[rol]} /> {tiene_2fa && <Badge text="Dos pasos" />}{' '}
+      {email_verificado === false && <Badge text="Email sin verificar" bad />}{' '}
+      {!estado && <Badge text="Sin acceso" bad />}
     </>
   );
   const fields = (
@@ -65,6 +69,10 @@ export function MembershipRow({
   );
 }
 
+export function memberDetail({ email, ultimo_acceso }: Item<'GET /api/usuarios'>): string {
+  return joined(email, ultimo_acceso ? `Última entrada: ${when(ultimo_acceso)}` : 'Todavía no ha entrado');
+}
+
 function create(values: Values): Promise<{ mensaje: string }> {
   return api.call('POST /api/usuarios', {
     body: { email: values('email'), nombre: values('nombre'), password: values('password'), rol: roleIn(values) },
@@ -89,15 +97,19 @@ export function Members({ me }: { me: Profile }): VNode {
   return (
     <>
       <Title text="Miembros">
-        <AskButton
-          label="Nuevo miembro"
-          solid
-          title="Nuevo miembro"
-          body={fields}
-          submit="Crear"
-          run={create}
-          done={list.reload}
-        />
+        {settings.strict ? (
+          <a href="#/invitaciones">Invitar a alguien</a>
+        ) : (
+          <AskButton
+            label="Nuevo miembro"
+            solid
+            title="Nuevo miembro"
+            body={fields}
+            submit="Crear"
+            run={create}
+            done={list.reload}
+          />
+        )}
       </Title>
       <div class="card">
         {list.view({
@@ -109,7 +121,7 @@ export function Members({ me }: { me: Profile }): VNode {
               <MembershipRow
                 key={member.id}
                 item={member}
-                detail={member.email}
+                detail={memberDetail(member)}
                 save={(body) => api.call('PUT /api/usuarios/:id', { params, body })}
                 remove={() => api.call('DELETE /api/usuarios/:id', { params })}
                 done={() => afterChange(member.id)}

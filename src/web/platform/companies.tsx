@@ -1,6 +1,7 @@
 import type { Data } from 'llavero/client';
 import type { VNode } from 'preact';
 import { CompanyFields, companyIn, ENROL_FIRST } from '../company/details.tsx';
+import { CompanyInvitations } from '../company/invitations.tsx';
 import { api, go, notify } from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
 import { Field, Form, type Values } from '../ui/form.tsx';
@@ -93,6 +94,7 @@ export function CompanyPage({ id }: { id: string }): VNode {
         <CompanyActions company={data.datos} reload={reload} />
       </Title>
       <CompanyMembers id={id} />
+      <CompanyInvitations id={id} />
       <Section title="Datos" action={!data.datos.estado && <Badge text="Desactivada" bad />}>
         <Form submit="Guardar" onSubmit={save}>
           <CompanyFields company={data.datos} hint={ENROL_FIRST} />

@@ -1,6 +1,6 @@
 import type { Data } from 'llavero/client';
 import type { VNode } from 'preact';
-import { MembershipRow } from '../company/members.tsx';
+import { MembershipRow, memberDetail } from '../company/members.tsx';
 import { api } from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
 import { fieldError, RoleField, roleIn, type Values } from '../ui/form.tsx';
@@ -19,8 +19,6 @@ interface Choice {
 
 const MEMBERSHIP = 'PUT /api/adminapp/empresas/:id/usuarios/:usuario_id';
 
-export const UNPROVEN = 'contraseña elegida por el administrador de una empresa';
-
 function actionsOn(params: Key): Pick<Parameters<typeof MembershipRow>[0], 'save' | 'remove'> {
   return {
     save: (body) => api.call(MEMBERSHIP, { params, body }),
@@ -32,7 +30,14 @@ async function findUsers(query: ListQuery): Promise<Choice[]> {
   const { datos } = await api.call('GET /api/adminapp/usuarios', { query });
   return datos
     .filter((user) => !user.superadmin)
-    .map((user) => ({ id: user.id, label: joined(user.nombre, user.email, !user.email_verificado && UNPROVEN) }));
+    .map((user) => ({
+      id: user.id,
+      label: joined(
+        user.nombre,
+        user.email,
+        !user.email_verificado && 'sin verificar: tendrá que elegir otra contraseña',
+      ),
+    }));
 }
 
 async function findCompanies(query: ListQuery): Promise<Choice[]> {
@@ -87,13 +92,13 @@ export function CompanyMembers({ id }: { id: string }): VNode {
     >
       {list.view({
         search: 'Buscar por nombre o email',
-        empty: 'Esta empresa no tiene miembros. Añade a su administrador.',
+        empty: 'Esta empresa no tiene miembros. Invita a su administrador.',
         row: (member) => (
           <MembershipRow
             key={member.id}
             item={member}
             href={`#/usuarios/${member.id}`}
-            detail={member.email}
+            detail={memberDetail(member)}
             {...actionsOn({ id, usuario_id: member.id })}
             done={list.reload}
           />

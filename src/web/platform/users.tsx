@@ -1,12 +1,14 @@
 import type { Item } from 'llavero/client';
 import type { VNode } from 'preact';
+import { settings } from '../settings.ts';
+import type { Profile } from '../state.ts';
 import { api, go, notify } from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
 import { Field, Form, type Values } from '../ui/form.tsx';
 import { Badge, Section, Title } from '../ui/layout.tsx';
 import { Row, useList } from '../ui/list.tsx';
 import { useLoad } from '../ui/loading.tsx';
-import { UNPROVEN, UserCompanies } from './memberships.tsx';
+import { UserCompanies } from './memberships.tsx';
 
 type User = Item<'GET /api/adminapp/usuarios'>;
 
@@ -16,7 +18,9 @@ function UserFields({ user }: { user?: User }): VNode {
     <>
       <Field name="email" label="Email" type="email" value={user?.email} />
       <Field name="nombre" label="Nombre" value={user?.nombre} />
-      <Field name="password" label="Contraseña" type="password" autocomplete="new-password" hint={hint} optional />
+      {!settings.strict && (
+        <Field name="password" label="Contraseña" type="password" autocomplete="new-password" hint={hint} optional />
+      )}
     </>
   );
 }
@@ -46,14 +50,31 @@ export function Users(): VNode {
   return (
     <>
       <Title text="Usuarios">
-        <AskButton
-          label="Nuevo usuario"
-          solid
-          title="Nuevo usuario"
-          body={<UserFields />}
-          submit="Crear"
-          run={create}
-        />
+        <div class="actions">
+          <AskButton
+            label="Olvidar a alguien"
+            title="Olvidar a alguien"
+            danger
+            body={
+              <Field
+                name="email"
+                label="Email"
+                type="email"
+                hint="De una cuenta ya eliminada. Sus direcciones, nombres e IP se borran de todos los registros, sin vuelta atrás."
+              />
+            }
+            submit="Borrar sus datos"
+            run={(values) => api.call('POST /api/adminapp/olvidar', { body: { email: values('email') } })}
+          />
+          <AskButton
+            label="Nuevo usuario"
+            solid
+            title="Nuevo usuario"
+            body={<UserFields />}
+            submit="Crear"
+            run={create}
+          />
+        </div>
       </Title>
       <div class="card">
         {list.view({
@@ -119,10 +140,20 @@ function UserActions({ user: { id, nombre, estado, tiene_2fa }, reload }: { user
   );
 }
 
-export function UserPage({ id }: { id: string }): VNode {
+export function UserPage({ id, me }: { id: string; me: Profile }): VNode {
   const { data, fallback, reload } = useLoad(() => api.call('GET /api/adminapp/usuarios/:id', { params: { id } }));
   if (!data) return fallback;
   const user = data.datos;
+  if (user.id === me.id) {
+    return (
+      <>
+        <Title text={user.nombre} />
+        <p>
+          <a href="#/cuenta">Tu propia cuenta se cambia en Mi cuenta.</a>
+        </p>
+      </>
+    );
+  }
 
   async function save(values: Values): Promise<void> {
     notify((await api.call('PUT /api/adminapp/usuarios/:id', { params: { id }, body: userIn(values) })).mensaje);
@@ -136,8 +167,8 @@ export function UserPage({ id }: { id: string }): VNode {
       </Title>
       {!user.email_verificado && (
         <p class="notice bad">
-          Esta cuenta usa una {UNPROVEN}. Si la añades a otra, ese administrador podría entrar en ella: es mejor que la
-          inviten.
+          Otra persona puede conocer la contraseña de esta cuenta. Si la añades a una empresa, esa contraseña dejará de
+          servir y su titular recibirá un enlace para elegir otra.
         </p>
       )}
       {!user.superadmin && <UserCompanies user={user} reload={reload} />}
