@@ -1,6 +1,6 @@
 import { base64url } from 'jose';
 
-/** Looks in the list that scripts/blocklist.mjs packs. It holds digests, so one other password in 50,000 matches too. */
+/** Looks in the list that scripts/blocklist.mjs packs. It holds digests, so one other password in 65,000 matches too. */
 export async function isCommon(password: string): Promise<boolean> {
   const { COMMON_PASSWORDS } = await import('../generated/common-passwords.ts');
   const digest = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(password.toLowerCase()));

@@ -213,6 +213,8 @@ describe('into a database that has data', () => {
     target.rows("update usuarios set superadmin = email = 'root@x.com', email_verificado = email = 'root@x.com'");
     expect(await target.run('email,empresa\nroot@x.com,Uno\n')).toContain('Fault: row 2: root@x.com is a superadmin');
     expect(await target.run('email,empresa\nvictima@x.com,Uno\n')).toContain('Warning: row 2: membership skipped');
+    const [id] = target.rows("select id from usuarios where email = 'victima@x.com'");
+    expect(await target.run(`id,email,empresa\n${id},victima@x.com,Uno\n`)).toContain('membership skipped');
     expect(target.data()).toEqual([]);
   });
 });

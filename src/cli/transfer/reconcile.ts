@@ -59,8 +59,9 @@ async function matchAccounts(db: Db, accounts: Account[], findings: Findings): P
         severity: 'faults',
         reason: `${account.email} is a superadmin, who cannot belong to a company`,
       });
-    } else if (!existing.email_verificado && !idHolder) {
-      const reason = `membership skipped: a company's admin chose the password of ${account.email}, and would gain this company too; invite the address instead`;
+    } else if (!existing.email_verificado && !(idHolder && account.email_verificado === false)) {
+      // The exception is a file that itself holds the account as unproven: an import that is being run again.
+      const reason = `membership skipped: someone else may know the password of ${account.email}, and would gain this company too; invite the address instead`;
       matched.barred.set(account.id, { severity: 'warnings', reason });
     }
   }
