@@ -1,6 +1,7 @@
 export const COMPANY_ROLES = ['admin', 'user'] as const;
 export const ROLES = ['superadmin', ...COMPANY_ROLES] as const;
 export const THEMES = ['light', 'dark'] as const;
+export const DELIVERY_STATES = ['pendiente', 'enviada', 'fallida'] as const;
 export const MAIL_KINDS = [
   'reset',
   'bienvenida',

@@ -1,4 +1,4 @@
-import { eq, sql } from 'drizzle-orm';
+import { eq, getTableColumns, sql } from 'drizzle-orm';
 import type { Claims } from '../contract/claims.ts';
 import { found } from '../contract/errors.ts';
 import type { Empresa } from '../contract/routes/companies.ts';
@@ -10,8 +10,11 @@ import { selectCaller } from './liveness.ts';
 import type { Refusal } from './refusal.ts';
 import { refuse } from './refusal.ts';
 
+const { orden: _sortKey, ...columns } = getTableColumns(empresas);
+export const companyColumns: typeof columns = columns;
+
 export function selectCompanyById({ db }: Store, id: string): Rows<Empresa> {
-  return db.select().from(empresas).where(eq(empresas.id, id));
+  return db.select(companyColumns).from(empresas).where(eq(empresas.id, id));
 }
 
 export function refuseMissingCompany(id: string): Refusal {

@@ -5,6 +5,7 @@ import { JSONParser } from '@streamparser/json';
 import * as z from 'zod/mini';
 import { isEmail, spellingOf } from '../../contract/address.ts';
 import { isStorable, rol, tema, uuid } from '../../contract/fields.ts';
+import { DELIVERY_STATES } from '../../contract/vocabulary.ts';
 import { readHashFormat } from '../../platform/crypto/hash-format.ts';
 import { CommandError } from '../environment.ts';
 import { type Dataset, emptyDataset, type Findings, type Located } from './dataset.ts';
@@ -73,6 +74,7 @@ const invitacion = z.strictObject({
   invitador_id: id,
   created_at: time,
   expira_en: time,
+  entrega: z.optional(z.enum(DELIVERY_STATES)),
 });
 
 const evento = z.strictObject({

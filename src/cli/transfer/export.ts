@@ -36,7 +36,11 @@ async function* exportText(db: Db): AsyncGenerator<string> {
     ({ email_canonico: _derived, email_pendiente: _address, email_pendiente_sid: _login, ...account }) =>
       accountIds.add(account.id) && account,
   );
-  yield* section('empresas', readAll(db, empresas, ['id']), (row) => companyIds.add(row.id) && row);
+  yield* section(
+    'empresas',
+    readAll(db, empresas, ['id']),
+    ({ orden: _derived, ...company }) => companyIds.add(company.id) && company,
+  );
   yield* section(
     'usuario_empresas',
     readAll(db, usuarioEmpresas, ['usuario_id', 'empresa_id']),

@@ -1,10 +1,10 @@
-import { getTableColumns, type SQL, sql } from 'drizzle-orm';
+import { type SQL, sql } from 'drizzle-orm';
 import { found } from '../../contract/errors.ts';
 import type { Page, PageQuery } from '../../contract/paging.ts';
 import type { CompanyChanges, Empresa } from '../../contract/routes/companies.ts';
 import type { AuditEvent } from '../../domain/audit.ts';
 import { commit, commitAndRead } from '../../domain/change.ts';
-import { refuseMissingCompany, selectCompanyById } from '../../domain/companies.ts';
+import { companyColumns, refuseMissingCompany, selectCompanyById } from '../../domain/companies.ts';
 import { dropOrphanedInvitations } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
 import type { Refusal } from '../../domain/refusal.ts';
@@ -21,7 +21,7 @@ function refuseUnverifiedRequirement(caller: Caller, id: string, changes: Compan
 }
 
 export function listCompanies({ db }: Store, query: PageQuery): Promise<Page<Empresa>> {
-  const item = getTableColumns(empresas);
+  const item = companyColumns;
   return readPage(db, query, empresas, {
     filter: matches(query.q, item.nombre, item.nombre_comercial, item.nif),
     key: [item.nombre, item.id],

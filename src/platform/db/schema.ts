@@ -1,6 +1,6 @@
 import { sql } from 'drizzle-orm';
 import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from 'drizzle-orm/sqlite-core';
-import { COMPANY_ROLES, MAIL_KINDS, THEMES } from '../../contract/vocabulary.ts';
+import { COMPANY_ROLES, DELIVERY_STATES, MAIL_KINDS, THEMES } from '../../contract/vocabulary.ts';
 
 // Times shown to users are ISO 8601 text, which sorts correctly. Internal deadlines are epoch milliseconds.
 // Foreign keys are declared, but not every server enforces them: deletes remove children explicitly.
@@ -52,6 +52,8 @@ export const empresas = sqliteTable(
   {
     id: text().primaryKey(),
     nombre: text().notNull(),
+    /** `sortKey` of the name. Empty in a row that an earlier release wrote, until the next `migrate`. */
+    orden: text().notNull().default(''),
     nombre_comercial: text(),
     nif: text(),
     email: text(),
@@ -62,7 +64,7 @@ export const empresas = sqliteTable(
     created_at: text().notNull(),
     updated_at: text().notNull(),
   },
-  (t) => [index('empresas_nombre').on(t.nombre, t.id)],
+  (t) => [index('empresas_nombre').on(t.nombre, t.id), index('empresas_orden').on(t.orden, t.id)],
 );
 
 export const usuarioEmpresas = sqliteTable(
@@ -112,7 +114,7 @@ export const sesiones = sqliteTable(
   ],
 );
 
-/** Open invitations. Accepting, replacing or revoking one deletes its row. */
+/** Open invitations, and those that expired lately. Accepting, replacing or revoking one deletes its row. */
 export const invitaciones = sqliteTable(
   'invitaciones',
   {
@@ -127,6 +129,7 @@ export const invitaciones = sqliteTable(
       .references(() => usuarios.id),
     created_at: text().notNull(),
     expira_en: text().notNull(),
+    entrega: text({ enum: DELIVERY_STATES }).notNull().default('enviada'),
   },
   (t) => [
     uniqueIndex('invitaciones_empresa_email').on(t.empresa_id, t.email),
@@ -160,6 +163,8 @@ export const auditoria = sqliteTable(
   },
   (t) => [
     index('auditoria_fecha').on(t.created_at),
+    index('auditoria_accion').on(t.accion, t.created_at),
+    index('auditoria_empresa_accion').on(t.empresa_id, t.accion, t.created_at).where(sql`empresa_id is not null`),
     index('auditoria_usuario').on(t.usuario_id, t.created_at).where(sql`usuario_id is not null`),
     index('auditoria_actor').on(t.actor_id, t.created_at).where(sql`actor_id is not null`),
     index('auditoria_empresa').on(t.empresa_id, t.created_at).where(sql`empresa_id is not null`),
@@ -206,5 +211,15 @@ export const correos = sqliteTable(
     causa: text(),
     created_at: text().notNull(),
   },
-  (t) => [index('correos_cola').on(t.estado, t.proximo_intento), index('correos_usuario').on(t.usuario_id)],
+  (t) => [
+    index('correos_cola').on(t.estado, t.proximo_intento),
+    index('correos_usuario').on(t.usuario_id),
+    index('correos_fecha').on(t.created_at, t.id),
+  ],
 );
+
+/**
+ * Numbers that would take a scan to work out. Triggers keep the row counts: `usuarios`, `empresas`, `correos`, and
+ * each company's members under its id. `cron` is when the cron last ran.
+ */
+export const contadores = sqliteTable('contadores', { clave: text().primaryKey(), valor: integer().notNull() });
