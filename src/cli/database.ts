@@ -30,7 +30,7 @@ export function engineAddress(engine: Engine): DatabaseAddress {
 }
 
 /** How many migrations the database lacks. Drizzle's migrator would pass over an edited one in silence. */
-async function pendingMigrations(address: DatabaseAddress): Promise<number> {
+export async function pendingMigrations(address: DatabaseAddress): Promise<number> {
   const db = connect(address, FIRST_CONTACT_WAIT_MS);
   const known = readMigrationFiles(MIGRATIONS);
   const tracked = await db.all(sql`select 1 from sqlite_master where name = '__drizzle_migrations'`);
@@ -77,12 +77,15 @@ function target(use: 'read' | 'write'): { address: DatabaseAddress; isEmbedded: 
   return { address: engineAddress(engine), isEmbedded: true, close: engine.close };
 }
 
+export async function requireMigrated(address: DatabaseAddress): Promise<void> {
+  if ((await pendingMigrations(address)) > 0)
+    throw new CommandError('The database is not up to date. Run the migrate command first.');
+}
+
 export async function withDatabase<T>(use: 'read' | 'write', work: (db: Db) => Promise<T>): Promise<T> {
   const { address, isEmbedded, close } = target(use);
   try {
-    if (isEmbedded) await migrateDatabase(address);
-    else if ((await pendingMigrations(address)) > 0)
-      throw new CommandError('The database is not up to date. Run the migrate command first.');
+    await (isEmbedded ? migrateDatabase(address) : requireMigrated(address));
     return await work(connect(address, COMMAND_WAIT_MS));
   } finally {
     close();

@@ -41,14 +41,16 @@ export async function superadmin(typedEmail: string): Promise<void> {
   const email = canonicalEmail(typedEmail);
   if (!isEmail(email)) throw new CommandError(`"${typedEmail}" is not an email address.`);
   const policy = passwordPolicy(readEnvironment());
-  const password = await readPassword();
-  await checkNewPassword(policy, 'password', password, { email, names: [] }, 'cli');
-  const hash = createHasher()(password);
-  await withDatabase('write', (db) =>
-    establishSuperadmin({ db, now: Date.now(), ip: null }, addressOf(typedEmail), hash),
-  ).catch((error: unknown) => {
-    if (!(error instanceof ApiError)) throw error;
-    throw new CommandError(`${email} belongs to a company, which a superadmin cannot. Use another address.`);
+  await withDatabase('write', async (db) => {
+    const password = await readPassword();
+    await checkNewPassword(policy, 'password', password, { email, names: [] }, 'cli');
+    const hash = createHasher()(password);
+    await establishSuperadmin({ db, now: Date.now(), ip: null }, addressOf(typedEmail), hash).catch(
+      (error: unknown) => {
+        if (!(error instanceof ApiError)) throw error;
+        throw new CommandError(`${email} belongs to a company, which a superadmin cannot. Use another address.`);
+      },
+    );
   });
   console.log(
     `${email} is an active superadmin with this password. Any earlier logins, lockout and second factor are gone.`,

@@ -3,25 +3,12 @@ import { join } from 'node:path';
 import { parseEnv } from 'node:util';
 import { buildSync } from 'esbuild';
 import { TOTP } from 'otpauth';
-import { expect, onTestFinished, test } from 'vitest';
-import { openEngine } from '../../src/cli/stack/engine.ts';
-import { hranaHandler } from '../../src/cli/stack/hrana.ts';
-import { serve } from '../../src/cli/stack/serve.ts';
+import { expect, test } from 'vitest';
 import { ADMIN, ALPHA, ROOT, times } from '../support/demo.ts';
 import { CLI, cli, launch, ROOT_DIR, scratchDir, startStack } from '../support/processes.ts';
+import { remoteDatabase } from '../support/remote-database.ts';
 
 const fixture = (name) => join(ROOT_DIR, 'test/fixtures', name);
-
-async function remoteDatabase(intercept = (handler) => handler) {
-  const engine = openEngine(':memory:');
-  const server = await serve('a database', 0, intercept(hranaHandler(engine)));
-  onTestFinished(server.close);
-  return {
-    env: { TURSO_DATABASE_URL: server.url },
-    engine,
-    count: (table) => Number(engine.run(`select count(*) from ${table}`, []).rows[0][0]),
-  };
-}
 
 test('help, and a clear refusal of wrong usage', async () => {
   const cwd = scratchDir();

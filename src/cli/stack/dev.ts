@@ -5,7 +5,7 @@ import { parseEnv } from 'node:util';
 import { loadConfig } from '../../platform/config.ts';
 import { connect } from '../../platform/db/connection.ts';
 import { SETTING_NAMES } from '../../platform/settings.ts';
-import { createDataDir, embeddedFile, engineAddress, migrateDatabase } from '../database.ts';
+import { createDataDir, embeddedFile, engineAddress, migrateDatabase, requireMigrated } from '../database.ts';
 import { CommandError, dataDir, devVars, type Environment, readEnvironment } from '../environment.ts';
 import { newSecret } from '../keys.ts';
 import { demoAccountLines, seedDemo } from './demo.ts';
@@ -41,6 +41,14 @@ function generatedSecrets(env: Environment): Environment {
   return parseEnv(readFileSync(file, 'utf8'));
 }
 
+/** Anything but plain loopback may be production's. */
+function isRemote({ TURSO_DATABASE_URL }: Environment): boolean {
+  return (
+    Boolean(TURSO_DATABASE_URL) &&
+    !/^(localhost|127(\.\d+){3}|\[::1\])$/.test(URL.parse(TURSO_DATABASE_URL ?? '')?.hostname ?? '')
+  );
+}
+
 function workerSettings(env: Environment, port: number): Record<string, string> {
   const given = Object.fromEntries(
     [...SETTING_NAMES, ...Object.keys(devVars())].flatMap((name) =>
@@ -48,10 +56,12 @@ function workerSettings(env: Environment, port: number): Record<string, string> 
     ),
   );
   return {
-    NODE_ENV: 'development',
+    ...(!isRemote(env) && { NODE_ENV: 'development' }),
     APP_URL: `http://${HOST}:${port}/`,
     MAIL_FROM: 'Llavero <acceso@llavero.localhost>',
     ...generatedSecrets(env),
+    // A second factor enrolled under this machine's key would lock its user out of the real deployment.
+    ...(isRemote(env) && { ENCRYPTION_KEY: '' }),
     ...given,
     ...(!env.TURSO_DATABASE_URL && { TURSO_DATABASE_URL: `http://${HOST}:${port + 1}` }),
     ...(!env.RESEND_API_KEY && {
@@ -104,14 +114,21 @@ export async function startStack(main: string = OWN_WORKER): Promise<Stack> {
   const onStop = stopOnSignal();
   const report = [`Pages and API   http://${HOST}:${port}`, `API reference   http://${HOST}:${port}/docs`];
 
+  const database = env.TURSO_DATABASE_URL ? new URL(config.database.url).host : embeddedFile(env);
+  console.log(`Database: ${database}`);
   if (!env.TURSO_DATABASE_URL) {
     const engine = await openEmbedded(embeddedFile(env));
     onStop(engine.close);
     const server = await serve('the database (PORT+1)', port + 1, hranaHandler(engine));
     onStop(server.close);
-    report.push(`Database        ${server.url} (${embeddedFile(env)})`);
-  }
-  await migrateDatabase(config.database);
+    report.push(`Database        ${server.url} (${database})`);
+  } else if (isRemote(env)) {
+    report.push(
+      `Database        ${database}`,
+      '                REMOTE: changes are real. No migrations, no cron, no demo data.',
+    );
+  } else report.push(`Database        ${database}`);
+  await (isRemote(env) ? requireMigrated(config.database) : migrateDatabase(config.database));
   if (!env.RESEND_API_KEY) {
     const server = await serve(
       'the mail catcher (PORT+2)',
@@ -132,7 +149,8 @@ export async function startStack(main: string = OWN_WORKER): Promise<Stack> {
       (response) => response.text(),
       () => {},
     );
-  const cron = setInterval(fireCron, CRON_INTERVAL_MS);
+  // The cron would prune a remote database, and hand its users' waiting mail to the catcher.
+  const cron = isRemote(env) ? undefined : setInterval(fireCron, CRON_INTERVAL_MS);
   onStop(() => clearInterval(cron));
 
   console.log(
