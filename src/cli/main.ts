@@ -98,7 +98,7 @@ async function main(): Promise<void> {
 function explain(error: unknown): string {
   const outage = databaseFailure(error);
   if (outage)
-    return `The database failed (${outage.message}). Check TURSO_DATABASE_URL and TURSO_AUTH_TOKEN, then run this again.`;
+    return `The database failed (${outage.message}${outage.status ? `, HTTP ${outage.status}` : ''}). Check TURSO_DATABASE_URL and TURSO_AUTH_TOKEN, then run this again.`;
   if (error instanceof SettingError) return `Bad setting: ${error.message}`;
   return error instanceof Error ? error.message : String(error);
 }

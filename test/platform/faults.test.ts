@@ -37,6 +37,15 @@ describe('a failing database', () => {
     expect([await w.status(token), (await w.login(ADMIN)).status]).toEqual([200, 200]);
   });
 
+  test.each([400, 401, 503])('that answers %i is logged with that status', async (status) => {
+    const w = await createWorld();
+    await w.fault('db', { status });
+    await w.call('GET /health');
+    expect(w.logs.map((line) => JSON.parse(line))).toContainEqual(
+      expect.objectContaining({ event: 'database_unavailable', status }),
+    );
+  });
+
   test('that is slow has one allowance for the whole request, not one for each trip', async () => {
     const w = await createWorld();
     await w.fault('db', { delayMs: 2800 });

@@ -18,6 +18,13 @@ const TICK_MS = 100;
 /** Carries a code and nothing else: the driver's own messages can quote SQL parameters. */
 export class DatabaseUnavailable extends Error {
   override name = 'DatabaseUnavailable';
+  /** The server's HTTP status, if it answered with an error. The driver gives a bad token the code of an outage. */
+  readonly status: number | undefined;
+
+  constructor(code: string, status?: number) {
+    super(code);
+    this.status = status;
+  }
 }
 
 /** Drizzle wraps the failure of a single statement, but not of a batch. */
@@ -29,7 +36,13 @@ export function databaseFailure(error: unknown): DatabaseUnavailable | undefined
 /** Opens a connection for one request. It costs no I/O, and a client shared between requests hangs on Workers. */
 export function connect(address: DatabaseAddress, waitMs: number = REQUEST_WAIT_MS): Db {
   const abort = new AbortController();
-  const client = createClient({ fetch: (request: Request) => fetch(request, { signal: abort.signal }), ...address });
+  let errorStatus: number | undefined;
+  const send = async (request: Request): Promise<Response> => {
+    const response = await fetch(request, { signal: abort.signal });
+    errorStatus = response.ok ? undefined : response.status;
+    return response;
+  };
+  const client = createClient({ fetch: send, ...address });
   let remainingMs = waitMs;
 
   // Waiting is counted in ticks, not by the clock, so that time which this isolate spends hashing other
@@ -45,7 +58,7 @@ export function connect(address: DatabaseAddress, waitMs: number = REQUEST_WAIT_
       }, TICK_MS);
       trip
         .then(resolve, (error: unknown) =>
-          reject(new DatabaseUnavailable(error instanceof LibsqlError ? error.code : 'UNREACHABLE')),
+          reject(new DatabaseUnavailable(error instanceof LibsqlError ? error.code : 'UNREACHABLE', errorStatus)),
         )
         .finally(() => clearInterval(timer));
     });

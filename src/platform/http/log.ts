@@ -11,7 +11,7 @@ export function log(level: 'info' | 'warn' | 'error', event: string, requestId: 
 export function logFailure(error: unknown, requestId: string): void {
   const outage = databaseFailure(error);
   if (outage) {
-    log('error', 'database_unavailable', requestId, { cause: outage.message });
+    log('error', 'database_unavailable', requestId, { cause: outage.message, status: outage.status });
   } else if (error instanceof SettingError) {
     log('error', 'bad_setting', requestId, { cause: error.message });
   } else if (error instanceof Error) {
