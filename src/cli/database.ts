@@ -5,6 +5,7 @@ import { sql } from 'drizzle-orm';
 import { migrate } from 'drizzle-orm/libsql/migrator';
 import { readMigrationFiles } from 'drizzle-orm/migrator';
 import { databaseAddress } from '../platform/config.ts';
+import type { Patience } from '../platform/db/connection.ts';
 import { connect, type DatabaseAddress, DatabaseUnavailable, type Db } from '../platform/db/connection.ts';
 import { CommandError, dataDir, type Environment, PACKAGE_ROOT, readEnvironment } from './environment.ts';
 import { settleSpellings } from './spellings.ts';
@@ -12,9 +13,9 @@ import { type Engine, openEngine } from './stack/engine.ts';
 import { hranaHandler } from './stack/hrana.ts';
 
 const MIGRATIONS = { migrationsFolder: join(PACKAGE_ROOT, 'drizzle') };
-/** All the waiting that one command may do. An import of a million rows over a slow link fits. */
-const COMMAND_WAIT_MS = 3_600_000;
-const FIRST_CONTACT_WAIT_MS = 15_000;
+/** A migration that indexes a large table is one round trip. */
+const COMMAND_PATIENCE: Patience = { eachMs: 3_600_000 };
+export const FIRST_CONTACT: Patience = { eachMs: 15_000 };
 
 export function embeddedFile(env: Environment): string {
   return join(dataDir(env), 'llavero.db');
@@ -31,7 +32,7 @@ export function engineAddress(engine: Engine): DatabaseAddress {
 
 /** How many migrations the database lacks. Drizzle's migrator would pass over an edited one in silence. */
 export async function pendingMigrations(address: DatabaseAddress): Promise<number> {
-  const db = connect(address, FIRST_CONTACT_WAIT_MS);
+  const db = connect(address, FIRST_CONTACT);
   const known = readMigrationFiles(MIGRATIONS);
   const tracked = await db.all(sql`select 1 from sqlite_master where name = '__drizzle_migrations'`);
   const applied =
@@ -51,7 +52,7 @@ export async function pendingMigrations(address: DatabaseAddress): Promise<numbe
 /** Returns how many migrations were applied, all in one transaction. */
 export async function migrateDatabase(address: DatabaseAddress): Promise<number> {
   const pending = await pendingMigrations(address);
-  const db = connect(address, COMMAND_WAIT_MS);
+  const db = connect(address, COMMAND_PATIENCE);
   if (pending > 0) {
     await migrate(db, MIGRATIONS).catch((error: unknown) => {
       throw error instanceof LibsqlError ? new DatabaseUnavailable(error.message) : error;
@@ -86,7 +87,7 @@ export async function withDatabase<T>(use: 'read' | 'write', work: (db: Db) => P
   const { address, isEmbedded, close } = target(use);
   try {
     await (isEmbedded ? migrateDatabase(address) : requireMigrated(address));
-    return await work(connect(address, COMMAND_WAIT_MS));
+    return await work(connect(address, COMMAND_PATIENCE));
   } finally {
     close();
   }

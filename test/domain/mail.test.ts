@@ -191,3 +191,18 @@ test("one company's invitations to an address are bounded, and do not use up ano
     'Beta',
   ]);
 });
+
+test('at 200 ms a round trip, the cron sends all that is due and reports no outage', async () => {
+  const w = await createWorld();
+  await w.sql(
+    "insert into correos (id, tipo, destinatario, proximo_intento, created_at) with recursive n(i) as (select 1 union all select i + 1 from n where i < 60) select i, 'password_cambiada', i || '@x.com', 0, ? from n",
+    [new Date().toISOString()],
+  );
+  await w.fault('db', { delayMs: 200 });
+  await w.cron();
+  expect([(await w.mails()).length, await outbox(w), w.logs.filter((line) => line.includes('"error"'))]).toEqual([
+    60,
+    [],
+    [],
+  ]);
+});

@@ -4,19 +4,18 @@ import type { MailKind } from '../../contract/vocabulary.ts';
 import type { LinkPurpose } from '../../platform/crypto/tokens.ts';
 import { LINK_TTL_SECONDS, signLink } from '../../platform/crypto/tokens.ts';
 import { correos } from '../../platform/db/schema.ts';
+import type { Rows, Statement } from '../../platform/db/sql.ts';
 import { log } from '../../platform/http/log.ts';
 import type { AppEnv, Job } from '../../platform/http/scope.ts';
-import { type Delivery, sendThroughResend } from '../../platform/mail/resend.ts';
+import { sendThroughResend } from '../../platform/mail/resend.ts';
+import type { Delivery } from '../../platform/outbox.ts';
+import { LEASE_MS, MAX_RUN_MS, nextAttemptAt } from '../../platform/outbox.ts';
 import { renderMail } from './templates.ts';
 
-/** Longer than a send can take. A sender that dies gives up its row when this runs out. */
-const LEASE_MS = 30_000;
-const FIRST_RETRY_MS = 5000;
 const LONGEST_RETRY_MS = 15 * 60_000;
 /** Resend forgets an idempotency key after 24 hours. */
 const NOTICE_LIFETIME_MS = 23 * 3_600_000;
 const MAX_PER_RUN = 100;
-const MAX_RUN_MS = 45_000;
 /** A wait this short is Resend's per-second limit, and worth sitting out. */
 const SHORT_WAIT_MS = 2000;
 
@@ -34,9 +33,9 @@ const LINK_OF: Partial<Record<MailKind, LinkPurpose>> = {
 type Claimed = typeof correos.$inferSelect & { password_hash: string | null; overtaken: boolean };
 
 /** Takes one due row. The update is atomic, so two senders never get the same one. */
-async function claim({ db }: Job, which: SQL): Promise<Claimed | undefined> {
+function claim({ db }: Job, which: SQL): Rows<Claimed> {
   const now = Date.now();
-  const [mail] = await db
+  return db
     .update(correos)
     .set({ proximo_intento: now + LEASE_MS, intentos: sql`intentos + 1` })
     .where(sql`id = (select id from correos where ${which} and estado = 'pendiente' and proximo_intento <= ${now}
@@ -49,7 +48,6 @@ async function claim({ db }: Job, which: SQL): Promise<Claimed | undefined> {
         Boolean,
       ),
     });
-  return mail;
 }
 
 /** The mail's link, made now from the row. `stale` if it would no longer work; undefined for a plain notice. */
@@ -82,31 +80,24 @@ async function attempt(job: Job, mail: Claimed): Promise<Delivery | { outcome: '
   return sendThroughResend(job.config.mail, mail.id, mail.destinatario, content);
 }
 
-/** Tries one claimed row and stores the outcome. Returns how long Resend asked every sender to wait. */
-async function deliver(job: Job, mail: Claimed): Promise<number> {
+/** Tries one claimed row. Gives the statements that store the outcome, and how long Resend asked senders to wait. */
+async function deliver(job: Job, mail: Claimed): Promise<{ outcome: [Statement, ...Statement[]]; waitMs: number }> {
   const result = await attempt(job, mail);
   const thisRow = eq(correos.id, mail.id);
+  const about = { mail_id: mail.id, tipo: mail.tipo };
   if (!('cause' in result)) {
-    log('info', `mail_${result.outcome}`, job.requestId, { mail_id: mail.id, tipo: mail.tipo });
-    await job.db.delete(correos).where(thisRow);
-    return 0;
+    log('info', `mail_${result.outcome}`, job.requestId, about);
+    return { outcome: [job.db.delete(correos).where(thisRow)], waitMs: 0 };
   }
-  const { outcome, cause, retryAfterMs = 0 } = result;
-  log(outcome === 'failed' ? 'error' : 'warn', `mail_${outcome}`, job.requestId, {
-    mail_id: mail.id,
-    tipo: mail.tipo,
-    cause,
-  });
-  const backoffMs = Math.min(FIRST_RETRY_MS * 2 ** (mail.intentos - 1), LONGEST_RETRY_MS);
-  await job.db
+  const { cause, retryAfterMs = 0 } = result;
+  const isFinal = result.outcome === 'failed';
+  log(isFinal ? 'error' : 'warn', `mail_${result.outcome}`, job.requestId, { ...about, cause });
+  const proximo_intento = nextAttemptAt(mail.intentos, LONGEST_RETRY_MS, retryAfterMs);
+  const stored = job.db
     .update(correos)
-    .set({
-      estado: outcome === 'failed' ? 'fallido' : 'pendiente',
-      causa: cause,
-      proximo_intento: Date.now() + Math.max(backoffMs, retryAfterMs),
-    })
+    .set({ estado: isFinal ? 'fallido' : 'pendiente', causa: cause, proximo_intento })
     .where(thisRow);
-  return retryAfterMs;
+  return { outcome: [stored], waitMs: retryAfterMs };
 }
 
 /** Sends what a request has queued, once the answer has gone. What fails is left for the cron. */
@@ -115,19 +106,20 @@ export const sendQueuedMail: MiddlewareHandler<AppEnv> = async (c, next) => {
   const scope = c.get('scope');
   for (const id of scope.queuedMail) {
     scope.later(async (job) => {
-      const mail = await claim(job, sql`id = ${id}`);
-      if (mail) await deliver(job, mail);
+      const [mail] = await claim(job, sql`id = ${id}`);
+      if (mail) await job.db.batch((await deliver(job, mail)).outcome);
     });
   }
 };
 
 /** The cron's part: due mail, one at a time, as Resend's rate limit requires. */
 export async function sendDueMail(job: Job): Promise<void> {
-  for (let sent = 0; sent < MAX_PER_RUN && Date.now() < job.now + MAX_RUN_MS; sent++) {
-    const mail = await claim(job, sql`1`);
-    if (!mail) return;
-    const waitMs = await deliver(job, mail);
-    if (waitMs > SHORT_WAIT_MS) return;
-    if (waitMs > 0) await new Promise((resolve) => setTimeout(resolve, waitMs));
+  let [mail] = await claim(job, sql`1`);
+  for (let tried = 1; mail; tried++) {
+    const { outcome, waitMs } = await deliver(job, mail);
+    const goesOn = tried < MAX_PER_RUN && Date.now() < job.now + MAX_RUN_MS && waitMs <= SHORT_WAIT_MS;
+    // One round trip takes the next row and stores this one's outcome.
+    [[mail]] = await job.db.batch([claim(job, sql`${Number(goesOn)} and id != ${mail.id}`), ...outcome]);
+    if (mail && waitMs > 0) await new Promise((resolve) => setTimeout(resolve, waitMs));
   }
 }

@@ -11,8 +11,10 @@ export interface DatabaseAddress {
   fetch?: (request: Request) => Promise<Response>;
 }
 
-/** How long one request may wait for the database, over all its round trips. */
-const REQUEST_WAIT_MS = 3500;
+/** How long to wait for the database: over all round trips while a client waits, or else for each. */
+export type Patience = { totalMs: number } | { eachMs: number };
+
+const FOR_A_REQUEST: Patience = { totalMs: 3500 };
 const TICK_MS = 100;
 
 /** Carries a code and nothing else: the driver's own messages can quote SQL parameters. */
@@ -34,7 +36,7 @@ export function databaseFailure(error: unknown): DatabaseUnavailable | undefined
 }
 
 /** Opens a connection for one request. It costs no I/O, and a client shared between requests hangs on Workers. */
-export function connect(address: DatabaseAddress, waitMs: number = REQUEST_WAIT_MS): Db {
+export function connect(address: DatabaseAddress, patience: Patience = FOR_A_REQUEST): Db {
   const abort = new AbortController();
   let errorStatus: number | undefined;
   const send = async (request: Request): Promise<Response> => {
@@ -43,15 +45,16 @@ export function connect(address: DatabaseAddress, waitMs: number = REQUEST_WAIT_
     return response;
   };
   const client = createClient({ fetch: send, ...address });
-  let remainingMs = waitMs;
+  const shared = { remainingMs: 'totalMs' in patience ? patience.totalMs : 0 };
 
   // Waiting is counted in ticks, not by the clock, so that time which this isolate spends hashing other
   // requests' passwords is not blamed on the database.
   function withinBudget<T>(trip: Promise<T>): Promise<T> {
+    const budget = 'eachMs' in patience ? { remainingMs: patience.eachMs } : shared;
     return new Promise((resolve, reject) => {
       const timer = setInterval(() => {
-        remainingMs -= TICK_MS;
-        if (remainingMs > 0) return;
+        budget.remainingMs -= TICK_MS;
+        if (budget.remainingMs > 0) return;
         clearInterval(timer);
         reject(new DatabaseUnavailable('TIMEOUT'));
         abort.abort();

@@ -4,6 +4,7 @@ import { HTTPException } from 'hono/http-exception';
 import { matchedRoutes } from 'hono/route';
 import { ApiError } from '../../contract/errors.ts';
 import { type Config, loadConfig } from '../config.ts';
+import type { Patience } from '../db/connection.ts';
 import { connect, databaseFailure } from '../db/connection.ts';
 import { SettingError } from '../settings.ts';
 import { log, logFailure } from './log.ts';
@@ -21,7 +22,7 @@ const SECURE_HEADERS = Object.entries({
 
 /** Lets the answer leave first, so that its timing does not tell whether mail was queued. */
 const AFTER_ANSWER_MS = 20;
-const BACKGROUND_WAIT_MS = 10_000;
+const BACKGROUND_PATIENCE: Patience = { eachMs: 10_000 };
 
 /** Gives every answer its id and secure headers, and logs it. A route's own headers win. */
 export const stampAndLog: MiddlewareHandler<AppEnv> = async (c, next) => {
@@ -51,7 +52,7 @@ export const stampAndLog: MiddlewareHandler<AppEnv> = async (c, next) => {
 /** For work that no client waits for: mail after an answer, and the cron. */
 export function backgroundJob(config: Config, requestId: string): Job {
   return {
-    db: connect(config.database, BACKGROUND_WAIT_MS),
+    db: connect(config.database, BACKGROUND_PATIENCE),
     now: Date.now(),
     ip: null,
     idleMs: config.idleMs,

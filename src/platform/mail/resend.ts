@@ -1,10 +1,9 @@
 import type { Config } from '../config.ts';
 import { sha256 } from '../crypto/tokens.ts';
-
-export type Delivery = { outcome: 'sent' } | { outcome: 'retry' | 'failed'; cause: string; retryAfterMs?: number };
+import type { Delivery } from '../outbox.ts';
+import { retryAfterMsOf } from '../outbox.ts';
 
 const TIMEOUT_MS = 10_000;
-const LONGEST_RETRY_AFTER_SECONDS = 86_400;
 
 export async function sendThroughResend(
   settings: Config['mail'],
@@ -26,7 +25,6 @@ export async function sendThroughResend(
 
   const status = error?.statusCode ?? 0;
   const passing = status < 400 || status >= 500 || status === 429 || error?.name === 'concurrent_idempotent_requests';
-  const retryAfterSeconds = Math.min(Number(headers?.['retry-after']) || 0, LONGEST_RETRY_AFTER_SECONDS);
   // The cause is stored, logged and shown, so whatever Resend echoes of a link or of the key is cut out.
   const cause = [status || 'Sin respuesta válida:', error?.name, error?.message]
     .join(' ')
@@ -35,7 +33,7 @@ export async function sendThroughResend(
   return {
     outcome: passing ? 'retry' : 'failed',
     cause: cause.slice(0, 300).toWellFormed(),
-    retryAfterMs: Math.ceil(retryAfterSeconds * 1000),
+    retryAfterMs: retryAfterMsOf(headers?.['retry-after']),
   };
 }
 
