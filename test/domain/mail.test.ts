@@ -23,6 +23,8 @@ test.each([
   ['refuses connections', { refuse: true }],
   ['hangs', { hang: true }],
   ['answers 500', resendError(500, 'internal_server_error')],
+  ['refuses the key', resendError(401, 'validation_error')],
+  ['has not verified the domain', resendError(403, 'validation_error')],
   ['answers 429', resendError(429, 'rate_limit_exceeded')],
   ['is busy with the same key', resendError(409, 'concurrent_idempotent_requests')],
   ['answers garbage', { status: 200, body: '<html>' }],
@@ -89,7 +91,7 @@ test('parallel senders never take the same row', async () => {
   expect([(await w.seen('mail')).length, new Set((await w.mails()).map(({ to }) => to)).size]).toEqual([12, 12]);
 });
 
-test('expired and overtaken links are dropped; a notice that cannot go in a day is kept as failed', async () => {
+test('overtaken links are dropped; an expired link, and a notice that cannot go in a day, are kept as failed', async () => {
   const w = await createWorld();
   const admin = await w.token(ADMIN);
   await w.fault('mail', { refuse: true });
@@ -103,7 +105,7 @@ test('expired and overtaken links are dropped; a notice that cannot go in a day 
   expect(await kinds()).toEqual(['password_cambiada pendiente', 'reset pendiente', 'invitacion pendiente']);
   await w.fault('mail');
   await cronAfter(w, 24 * 3600);
-  expect(await kinds()).toEqual(['password_cambiada fallido']);
+  expect(await kinds()).toEqual(['password_cambiada fallido', 'reset fallido']);
   expect(await w.mails()).toHaveLength(1);
   expect((await w.ok('POST /api/auth/invitacion', undefined, { token: await w.mailedToken('nueva@x.com') })).rol).toBe(
     'admin',
@@ -145,7 +147,7 @@ test.each(['<img src=x onerror=alert(1)>', 'Alpha\r\nBcc: evil@x.com'])(
 test('the cron prunes what has expired, in bounded batches, and nothing else', async () => {
   const w = await createWorld({ AUDIT_RETENTION_DAYS: '40' });
   const admin = await w.token(ADMIN);
-  await w.fault('mail', resendError(403, 'validation_error'));
+  await w.fault('mail', resendError(422, 'validation_error'));
   await w.ok('POST /api/invitaciones', admin, { email: 'nueva@x.com' });
   await w.settle();
   const counts = async () => {
@@ -205,4 +207,25 @@ test('at 200 ms a round trip, the cron sends all that is due and reports no outa
     [],
     [],
   ]);
+});
+
+const alerts = (w) => w.logs.map((line) => JSON.parse(line)).filter(({ level }) => level === 'error');
+
+test('a link that expires while the quota is spent is kept with its cause, and raises the alert', async () => {
+  const w = await createWorld();
+  await w.fault('mail', resendError(429, 'daily_quota_exceeded'));
+  await requestReset(w);
+  expect(alerts(w)).toEqual([]);
+  await cronAfter(w, 3601);
+  expect(await outbox(w)).toMatchObject([
+    { estado: 'fallido', causa: expect.stringContaining('daily_quota_exceeded') },
+  ]);
+  expect(alerts(w)).toMatchObject([{ event: 'mail_failed', will_retry: false }]);
+});
+
+test('a wrong key raises the alert at once', async () => {
+  const w = await createWorld();
+  await w.fault('mail', resendError(401, 'validation_error'));
+  await requestReset(w);
+  expect(alerts(w)).toMatchObject([{ event: 'mail_failed', will_retry: true, cause: expect.stringContaining('401') }]);
 });

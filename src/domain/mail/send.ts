@@ -50,13 +50,14 @@ function claim({ db }: Job, which: SQL): Rows<Claimed> {
     });
 }
 
-/** The mail's link, made now from the row. `stale` if it would no longer work; undefined for a plain notice. */
-async function linkFor({ config }: Job, mail: Claimed): Promise<URL | 'stale' | undefined> {
+/** The mail's link, made now from the row. Undefined for a plain notice. */
+async function linkFor({ config }: Job, mail: Claimed): Promise<URL | 'overtaken' | 'expired' | undefined> {
   const issuedMs = Date.parse(mail.created_at);
   const purpose = LINK_OF[mail.tipo];
   if (!purpose) return undefined;
   const subject = mail.invitacion_id ?? mail.usuario_id;
-  if (!subject || mail.overtaken || Date.now() >= issuedMs + LINK_TTL_SECONDS[purpose] * 1000) return 'stale';
+  if (!subject || mail.overtaken) return 'overtaken';
+  if (Date.now() >= issuedMs + LINK_TTL_SECONDS[purpose] * 1000) return 'expired';
 
   const credentials = {
     id: subject,
@@ -72,10 +73,11 @@ async function linkFor({ config }: Job, mail: Claimed): Promise<URL | 'stale' | 
 
 async function attempt(job: Job, mail: Claimed): Promise<Delivery | { outcome: 'dropped' }> {
   const link = await linkFor(job, mail);
-  if (link === 'stale') return { outcome: 'dropped' };
-  if (!link && Date.now() > Date.parse(mail.created_at) + NOTICE_LIFETIME_MS) {
-    return { outcome: 'failed', cause: `Sin entregar tras 23 horas. ${mail.causa ?? ''}`.trim() };
-  }
+  if (link === 'overtaken') return { outcome: 'dropped' };
+  const gaveUp = (why: string): Delivery => ({ outcome: 'failed', cause: `${why} ${mail.causa ?? ''}`.trim() });
+  if (link === 'expired') return gaveUp('El enlace venció sin entregarse.');
+  if (!link && Date.now() > Date.parse(mail.created_at) + NOTICE_LIFETIME_MS)
+    return gaveUp('Sin entregar tras 23 horas.');
   const content = await renderMail(mail.tipo, { link: link?.href, empresa: mail.empresa });
   return sendThroughResend(job.config.mail, mail.id, mail.destinatario, content);
 }
@@ -91,7 +93,9 @@ async function deliver(job: Job, mail: Claimed): Promise<{ outcome: [Statement, 
   }
   const { cause, retryAfterMs = 0 } = result;
   const isFinal = result.outcome === 'failed';
-  log(isFinal ? 'error' : 'warn', `mail_${result.outcome}`, job.requestId, { ...about, cause });
+  if (isFinal || result.needsOperator)
+    log('error', 'mail_failed', job.requestId, { ...about, cause, will_retry: !isFinal });
+  else log('warn', 'mail_retry', job.requestId, { ...about, cause });
   const proximo_intento = nextAttemptAt(mail.intentos, LONGEST_RETRY_MS, retryAfterMs);
   const stored = job.db
     .update(correos)

@@ -1,7 +1,7 @@
 import { databaseFailure } from '../db/connection.ts';
 import { SettingError } from '../settings.ts';
 
-type Fields = Record<string, string | number | undefined>;
+type Fields = Record<string, string | number | boolean | undefined>;
 
 export function log(level: 'info' | 'warn' | 'error', event: string, requestId: string, fields: Fields = {}): void {
   console[level](JSON.stringify({ time: new Date().toISOString(), level, event, request_id: requestId, ...fields }));

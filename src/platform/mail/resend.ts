@@ -24,7 +24,14 @@ export async function sendThroughResend(
   if (data?.id) return { outcome: 'sent' };
 
   const status = error?.statusCode ?? 0;
-  const passing = status < 400 || status >= 500 || status === 429 || error?.name === 'concurrent_idempotent_requests';
+  // A wrong key or an unverified domain: the mail can go once someone has mended it.
+  const needsOperator = status === 401 || status === 403;
+  const passing =
+    needsOperator ||
+    status < 400 ||
+    status >= 500 ||
+    status === 429 ||
+    error?.name === 'concurrent_idempotent_requests';
   // The cause is stored, logged and shown, so whatever Resend echoes of a link or of the key is cut out.
   const cause = [status || 'Sin respuesta válida:', error?.name, error?.message]
     .join(' ')
@@ -32,6 +39,7 @@ export async function sendThroughResend(
     .replace(/eyJ[\w.-]*|\p{C}/gu, '…');
   return {
     outcome: passing ? 'retry' : 'failed',
+    needsOperator,
     cause: cause.slice(0, 300).toWellFormed(),
     retryAfterMs: retryAfterMsOf(headers?.['retry-after']),
   };
