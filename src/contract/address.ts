@@ -62,6 +62,12 @@ export function canonicalEmail(typed: string): string {
   return isEmail(tidied) ? tidied : spellingOf(typed);
 }
 
+/** As a mail server takes it. */
+export function deliverableEmail(stored: string): string {
+  const [localPart, domain] = split(canonicalEmail(stored));
+  return `${localPart}@${asciiDomain(domain)}`;
+}
+
 export function addressOf(typed: string): Address {
   return { canonical: canonicalEmail(typed), spelling: spellingOf(typed) };
 }

@@ -84,8 +84,12 @@ function corsOrigins(env: Settings): string[] {
 
 function mailFrom(env: Settings): string {
   const from = required(env, 'MAIL_FROM');
-  if (/^([^<>\r\n]*<[^\s<>@]+@[^\s<>@]+>|[^\s<>@]+@[^\s<>@]+)$/.test(from)) return from;
-  throw new SettingError('MAIL_FROM', 'must be like acceso@example.com or Name <acceso@example.com>');
+  const [, inBrackets, bare] = /^(?:[^<>\r\n]*<([^\s<>@]+@[^\s<>@]+)>|([^\s<>@]+@[^\s<>@]+))$/.exec(from) ?? [];
+  const address = inBrackets ?? bare;
+  if (!address) throw new SettingError('MAIL_FROM', 'must be like acceso@example.com or Name <acceso@example.com>');
+  if (/[^ -~]/.test(address))
+    throw new SettingError('MAIL_FROM', 'must have an ASCII address: write its domain in punycode (xn--)');
+  return from;
 }
 
 export function databaseAddress(env: Settings): DatabaseAddress {

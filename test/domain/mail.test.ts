@@ -229,3 +229,9 @@ test('a wrong key raises the alert at once', async () => {
   await requestReset(w);
   expect(alerts(w)).toMatchObject([{ event: 'mail_failed', will_retry: true, cause: expect.stringContaining('401') }]);
 });
+
+test("a domain goes to Resend in punycode, and the sender's name may have accents", async () => {
+  const w = await createWorld({ MAIL_FROM: 'Peñalara <acceso@xn--pealara-5za.example>' });
+  await w.ok('POST /api/invitaciones', await w.token(ADMIN), { email: 'ines@peñalara.example' });
+  expect(await w.mails()).toMatchObject([{ to: 'ines@xn--pealara-5za.example', from: w.env.MAIL_FROM }]);
+});

@@ -55,6 +55,7 @@ describe('conventions', () => {
     ['JWT_SECRET', 'a-test-short'],
     ['JWT_SECRET_PREVIOUS', 'a-test-short'],
     ['JWT_EXPIRE', 'soon'],
+    ['MAIL_FROM', 'Acceso <acceso@peñalara.example>'],
     ['JWT_EXPIRE', '0'],
     ['JWT_PRIVATE_KEYS', '[]'],
     ['JWT_PRIVATE_KEYS', 'a-test-not-json'],

@@ -1,3 +1,4 @@
+import { deliverableEmail } from '../../contract/address.ts';
 import type { Config } from '../config.ts';
 import { sha256 } from '../crypto/tokens.ts';
 import type { Delivery } from '../outbox.ts';
@@ -12,7 +13,7 @@ export async function sendThroughResend(
   content: MailContent,
 ): Promise<Delivery> {
   const { Resend } = await import('resend');
-  const payload = { from: settings.from, to, ...content };
+  const payload = { from: settings.from, to: deliverableEmail(to), ...content };
   // Retries repeat the bytes and so the key. If a deploy or a new secret changes the bytes in between, the key
   // changes with them, where the old key would be refused for good.
   const idempotencyKey = `${mailId}/${(await sha256(JSON.stringify(payload))).slice(0, 16)}`;
