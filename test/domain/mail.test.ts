@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ADMIN, ANA, BETA_ADMIN, ROOT, times } from '../support/demo.ts';
+import { ADMIN, ANA, BETA_ADMIN, linkIn, ROOT, times } from '../support/demo.ts';
 import { createWorld, travel } from '../support/world.ts';
 
 const resendError = (statusCode, name, headers) => ({
@@ -234,4 +234,11 @@ test("a domain goes to Resend in punycode, and the sender's name may have accent
   const w = await createWorld({ MAIL_FROM: 'Peñalara <acceso@xn--pealara-5za.example>' });
   await w.ok('POST /api/invitaciones', await w.token(ADMIN), { email: 'ines@peñalara.example' });
   expect(await w.mails()).toMatchObject([{ to: 'ines@xn--pealara-5za.example', from: w.env.MAIL_FROM }]);
+});
+
+test('HTML mail shows its link as text, besides the button', async () => {
+  const w = await createWorld();
+  await requestReset(w);
+  const [mail] = await w.mails();
+  expect(mail.html.replace(/<[^>]*>/g, ' ')).toContain(linkIn(mail).href);
 });

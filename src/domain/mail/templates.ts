@@ -107,7 +107,8 @@ export async function renderMail(
   const { subject, body, button, footer } = WORDING[kind]((empresa ?? '').replace(/[\s\p{Cc}]+/gu, ' '));
   const action =
     link &&
-    html`<p><a href="${link}" style="display:inline-block;padding:12px 20px;border-radius:8px;background:#0f6b5c;color:#fff;text-decoration:none">${button}</a></p>`;
+    html`<p><a href="${link}" style="display:inline-block;padding:12px 20px;border-radius:8px;background:#0f6b5c;color:#fff;text-decoration:none">${button}</a></p>
+<p style="font-size:14px;color:#566360;word-break:break-all">O copia esta dirección en tu navegador:<br>${link}</p>`;
   const page = await html`<!doctype html>
 <html lang="es"><body style="font:16px/1.5 system-ui,sans-serif;color:#1b2422;max-width:560px;margin:0 auto;padding:24px">
 <h1 style="font-size:20px">${subject}</h1>
