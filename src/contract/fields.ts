@@ -39,6 +39,15 @@ export function flag(name: string): z.ZodMiniBoolean<boolean> {
   return z.boolean(`${name} debe ser true o false`);
 }
 
+export function queryFlag(
+  name: string,
+): z.ZodMiniPipe<z.ZodMiniType<boolean | 'true' | 'false', boolean | 'true' | 'false'>, z.ZodMiniTransform<boolean>> {
+  return z.pipe(
+    z.literal([true, false, 'true', 'false'], `${name} debe ser true o false`),
+    z.transform((value) => String(value) === 'true'),
+  );
+}
+
 /** Passed on as typed. A lone surrogate has no UTF-8 form, so two different ones would hash alike. */
 export function newPassword(name: string): TextField {
   return z

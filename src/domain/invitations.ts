@@ -1,4 +1,5 @@
 import { type SQL, sql } from 'drizzle-orm';
+import type { DELIVERY_STATES } from '../contract/vocabulary.ts';
 import { invitaciones } from '../platform/db/schema.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
 import { activeAdmins } from './memberships.ts';
@@ -11,4 +12,17 @@ export const IS_BACKED: SQL = sql`(exists (select 1 from empresas where id = inv
 /** Goes last in any change that may void invitations, so that undoing the change does not revive them. */
 export function dropOrphanedInvitations({ db }: Store, among: SQL): Statement {
   return db.delete(invitaciones).where(sql`${among} and not ${IS_BACKED}`);
+}
+
+/** How long an admin can still see that an invitation expired. */
+export const EXPIRED_KEPT_MS: number = 30 * 86_400_000;
+
+/** Once its link has been sent, a repeat that fails changes nothing. */
+export function noteDelivery(
+  { db }: Store,
+  id: string | SQL,
+  entrega: (typeof DELIVERY_STATES)[number],
+  when: SQL = sql`1`,
+): Statement {
+  return db.update(invitaciones).set({ entrega }).where(sql`id = ${id} and entrega != 'enviada' and ${when}`);
 }

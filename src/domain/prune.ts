@@ -2,6 +2,7 @@ import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
 import { auditoria, correos, intentos, invitaciones, sesiones } from '../platform/db/schema.ts';
 import { iso, type Rows, type Store } from '../platform/db/sql.ts';
+import { EXPIRED_KEPT_MS } from './invitations.ts';
 import { LONGEST_WINDOW_MS } from './throttle.ts';
 
 const DAY_MS = 86_400_000;
@@ -21,7 +22,7 @@ export async function prune({ db, now, idleMs }: Store, auditRetentionDays: numb
     const deleted = await db.batch([
       deleteSome(sesiones, sql`expira_en < ${iso(now)}`),
       deleteSome(sesiones, sql`ultimo_uso < ${iso(idleMs ? now - idleMs : 0)}`),
-      deleteSome(invitaciones, sql`expira_en < ${iso(now)}`),
+      deleteSome(invitaciones, sql`expira_en < ${iso(now - EXPIRED_KEPT_MS)}`),
       deleteSome(intentos, sql`momento < ${now - LONGEST_WINDOW_MS}`),
       deleteSome(correos, sql`estado = 'fallido' and proximo_intento < ${now - FAILED_MAIL_DAYS * DAY_MS}`),
       deleteSome(auditoria, sql`created_at < ${iso(now - auditRetentionDays * DAY_MS)}`),

@@ -157,7 +157,7 @@ test('the cron prunes what has expired, in bounded batches, and nothing else', a
   await cronAfter(w, 3600);
   expect(await counts()).toEqual([1, 1, 4, 1, 2]);
   await cronAfter(w, 8 * 86_400);
-  expect(await counts()).toEqual([0, 0, 1, 1, 2]);
+  expect(await counts()).toEqual([0, 1, 1, 1, 2]);
 
   await w.sql(
     "insert into intentos (tipo, momento) with recursive n(i) as (select 1 union all select i + 1 from n where i < 10500) select 'password', 0 from n",

@@ -90,6 +90,7 @@ test('nothing that the admin sees holds the link, or tells whether the address h
   travel(0);
   const seenFor = async (email) => {
     const created = await w.call('POST /api/invitaciones', { token, body: { email, rol: 'user' } });
+    await w.settle();
     const lists = [
       await w.ok(`GET /api/invitaciones?q=${email}`, token),
       await w.ok('GET /api/auditoria?limite=1', token),
@@ -216,4 +217,31 @@ test("a superadmin invites a new company's first admin, but not to a missing or 
   await w.ok(`PUT /api/adminapp/empresas/${BETA}`, token, { estado: false });
   expectError(await invite(BETA), 409, 'empresa_desactivada');
   expectError(await invite(NOBODY), 404, 'no_encontrado');
+});
+
+test('an admin sees which invitations are waiting, failed or expired, and sends them again', async () => {
+  const w = await createWorld({ JWT_EXPIRE: '90d' });
+  const admin = await w.token(ADMIN);
+  const invite = async (email, fault) => {
+    await w.fault('mail', fault);
+    const { entrega } = await w.ok('POST /api/invitaciones', admin, { email });
+    await w.settle();
+    return entrega;
+  };
+  const listed = async (query = '') =>
+    (await w.ok(`GET /api/invitaciones${query}`, admin)).map(({ entrega }) => entrega);
+  await invite('a@x.com');
+  await invite('b@x.com', { status: 422, body: '{"statusCode":422}' });
+  expect(await invite('c@x.com', { status: 500 })).toBe('pendiente');
+  expect(await listed()).toEqual(['enviada', 'fallida', 'pendiente']);
+  for (let n = 0; n < 4; n++) await invite('a@x.com');
+  expect(await invite('a@x.com'), "past the recipient's bound").toBe('fallida');
+
+  travel(8 * 86_400);
+  await w.cron();
+  expect([await listed(), await listed('?vencidas=true')]).toEqual([[], ['fallida', 'fallida', 'fallida']]);
+  await invite('b@x.com');
+  expect(await listed()).toEqual(['enviada']);
+  travel(30 * 86_400);
+  expect(await listed('?vencidas=true')).toEqual(['enviada']);
 });

@@ -1,20 +1,30 @@
 import * as z from 'zod/mini';
 import { email } from '../address.ts';
-import { idParam, linkToken, newPassword, nombre, object, rol, uuid } from '../fields.ts';
+import { idParam, linkToken, newPassword, nombre, object, queryFlag, rol, uuid } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import { boolean, data, message, messageAndData, page, type Specs, string } from '../spec.ts';
+import { DELIVERY_STATES } from '../vocabulary.ts';
 
-const invitacion = z.object({ id: string, email: string, rol, created_at: string, expira_en: string });
+const invitacion = z.object({
+  id: string,
+  email: string,
+  rol,
+  entrega: z.enum(DELIVERY_STATES),
+  created_at: string,
+  expira_en: string,
+});
+const listQuery = z.extend(pageQuery, { vencidas: z.optional(queryFlag('vencidas')) });
 
+export type InvitationQuery = z.output<typeof listQuery>;
 export type Invitacion = z.output<typeof invitacion>;
 
 const newInvitation = object({ email, rol: z._default(rol, 'user') });
 
 export const invitationApi = {
   'GET /api/invitaciones': {
-    summary: "The company's open invitations, by address",
+    summary: "The company's open invitations, by address; with `vencidas`, also those expired in the last 30 days",
     access: 'admin',
-    query: pageQuery,
+    query: listQuery,
     answer: page(invitacion),
   },
   'POST /api/invitaciones': {
@@ -32,11 +42,11 @@ export const invitationApi = {
     answer: message,
   },
   'GET /api/adminapp/empresas/:id/invitaciones': {
-    summary: "A company's open invitations, by address",
+    summary: "A company's open invitations, by address; with `vencidas`, also those expired in the last 30 days",
     access: 'superadmin',
     checksOwnLiveness: true,
     params: idParam,
-    query: pageQuery,
+    query: listQuery,
     answer: page(invitacion),
   },
   'POST /api/adminapp/empresas/:id/invitaciones': {

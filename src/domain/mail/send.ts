@@ -10,6 +10,7 @@ import type { AppEnv, Job } from '../../platform/http/scope.ts';
 import { sendThroughResend } from '../../platform/mail/resend.ts';
 import type { Delivery } from '../../platform/outbox.ts';
 import { LEASE_MS, MAX_RUN_MS, nextAttemptAt } from '../../platform/outbox.ts';
+import { noteDelivery } from '../invitations.ts';
 import { renderMail } from './templates.ts';
 
 const LONGEST_RETRY_MS = 15 * 60_000;
@@ -86,10 +87,12 @@ async function attempt(job: Job, mail: Claimed): Promise<Delivery | { outcome: '
 async function deliver(job: Job, mail: Claimed): Promise<{ outcome: [Statement, ...Statement[]]; waitMs: number }> {
   const result = await attempt(job, mail);
   const thisRow = eq(correos.id, mail.id);
+  const noted = (entrega: 'enviada' | 'fallida'): Statement[] =>
+    mail.invitacion_id ? [noteDelivery(job, mail.invitacion_id, entrega)] : [];
   const about = { mail_id: mail.id, tipo: mail.tipo };
   if (!('cause' in result)) {
     log('info', `mail_${result.outcome}`, job.requestId, about);
-    return { outcome: [job.db.delete(correos).where(thisRow)], waitMs: 0 };
+    return { outcome: [job.db.delete(correos).where(thisRow), ...noted('enviada')], waitMs: 0 };
   }
   const { cause, retryAfterMs = 0 } = result;
   const isFinal = result.outcome === 'failed';
@@ -101,7 +104,7 @@ async function deliver(job: Job, mail: Claimed): Promise<{ outcome: [Statement, 
     .update(correos)
     .set({ estado: isFinal ? 'fallido' : 'pendiente', causa: cause, proximo_intento })
     .where(thisRow);
-  return { outcome: [stored], waitMs: retryAfterMs };
+  return { outcome: [stored, ...(isFinal ? noted('fallida') : [])], waitMs: retryAfterMs };
 }
 
 /** Sends what a request has queued, once the answer has gone. What fails is left for the cron. */

@@ -2,14 +2,14 @@ import { eq, type SQL, sql } from 'drizzle-orm';
 import type { Address } from '../../contract/address.ts';
 import { addressOf, nameFromEmail } from '../../contract/address.ts';
 import { found } from '../../contract/errors.ts';
-import type { Page, PageQuery } from '../../contract/paging.ts';
-import type { Invitacion } from '../../contract/routes/invitations.ts';
+import type { Page } from '../../contract/paging.ts';
+import type { Invitacion, InvitationQuery } from '../../contract/routes/invitations.ts';
 import type { CompanyRole } from '../../contract/vocabulary.ts';
 import { accountEmail, accountId, updateAccountIf } from '../../domain/accounts.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commit, commitAndRead } from '../../domain/change.ts';
 import { refuseMissingCompany } from '../../domain/companies.ts';
-import { IS_BACKED } from '../../domain/invitations.ts';
+import { EXPIRED_KEPT_MS, IS_BACKED, noteDelivery } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
 import { queueInvitationMail } from '../../domain/mail/queue.ts';
 import { upsertMembership } from '../../domain/memberships.ts';
@@ -42,6 +42,7 @@ const columns = {
   id: invitaciones.id,
   email: invitaciones.email,
   rol: invitaciones.rol,
+  entrega: invitaciones.entrega,
   created_at: invitaciones.created_at,
   expira_en: invitaciones.expira_en,
 };
@@ -59,9 +60,13 @@ function isActiveMember(usuarioId: SQL, empresaId: string): SQL {
   return sql`exists (select 1 from usuario_empresas where usuario_id = ${usuarioId} and empresa_id = ${empresaId} and estado)`;
 }
 
-export function listInvitations({ db, now }: Store, empresaId: string, query: PageQuery): Promise<Page<Invitacion>> {
+export function listInvitations(
+  { db, now }: Store,
+  empresaId: string,
+  query: InvitationQuery,
+): Promise<Page<Invitacion>> {
   return readPage(db, query, invitaciones, {
-    filter: sql`empresa_id = ${empresaId} and expira_en > ${iso(now)} and ${matches(query.q, columns.email)}`,
+    filter: sql`empresa_id = ${empresaId} and expira_en > ${iso(query.vencidas ? now - EXPIRED_KEPT_MS : now)} and ${matches(query.q, columns.email)}`,
     key: [columns.email, columns.id],
     rows: ({ position, where, order, limit }) =>
       db.select({ item: columns, position }).from(invitaciones).where(where).orderBy(order).limit(limit),
@@ -84,6 +89,7 @@ export async function createInvitation(
     invitador_id: caller.id,
     created_at: iso(store.now),
     expira_en,
+    entrega: 'fallida' as const,
   };
   const created = await commitAndRead(
     store,
@@ -100,6 +106,13 @@ export async function createInvitation(
       store.db.delete(invitaciones).where(sql`empresa_id = ${empresa_id} and email = ${email} and ${applied}`),
       insertIf(store.db, invitaciones, row, applied),
       ...queueInvitationMail(store, row, applied),
+      // Past the recipient's bound, no mail was queued.
+      noteDelivery(
+        store,
+        row.id,
+        'pendiente',
+        sql`exists (select 1 from correos where created_at = ${row.created_at} and invitacion_id = ${row.id})`,
+      ),
       countAttempt(store, 'invitacion', empresa_id, applied),
     ],
     store.db.select(columns).from(invitaciones).where(eq(invitaciones.id, row.id)),

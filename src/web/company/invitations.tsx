@@ -8,13 +8,17 @@ import type { ListQuery } from '../ui/list.tsx';
 import { Row, useList } from '../ui/list.tsx';
 
 interface InvitationCalls {
-  list: (query: ListQuery) => Promise<Answer<'GET /api/invitaciones'>>;
+  list: (query: ListQuery & { vencidas: boolean }) => Promise<Answer<'GET /api/invitaciones'>>;
   invite: (body: Input<'POST /api/invitaciones'>['body']) => Promise<{ mensaje: string }>;
   revoke: (id: string) => Promise<{ mensaje: string }>;
 }
 
+function hasPassed(time: string): boolean {
+  return Date.parse(time) <= Date.now();
+}
+
 function useInvitations(calls: InvitationCalls): { button: VNode; rows: VNode } {
-  const list = useList(calls.list);
+  const list = useList((query) => calls.list({ ...query, vencidas: true }));
   const fields = (
     <>
       <Field name="email" label="Email" type="email" hint="Recibirá un enlace que vale durante 7 días." />
@@ -35,8 +39,19 @@ function useInvitations(calls: InvitationCalls): { button: VNode; rows: VNode } 
   const rows = list.view({
     search: 'Buscar por email',
     empty: 'No hay invitaciones pendientes.',
-    row: ({ id, email, rol, expira_en }) => (
-      <Row key={id} title={email} badges={<Badge text={ROLE_NAMES[rol]} />} detail={`Vence el ${when(expira_en)}`}>
+    row: ({ id, email, rol, entrega, expira_en }) => (
+      <Row
+        key={id}
+        title={email}
+        badges={
+          <>
+            <Badge text={ROLE_NAMES[rol]} /> {hasPassed(expira_en) && <Badge text="Vencida" bad />}{' '}
+            {entrega === 'fallida' && <Badge text="No se pudo enviar" bad />}{' '}
+            {entrega === 'pendiente' && <Badge text="Enviándose" />}
+          </>
+        }
+        detail={hasPassed(expira_en) ? `Venció el ${when(expira_en)}` : `Vence el ${when(expira_en)}`}
+      >
         <AskButton
           label="Reenviar"
           about={email}
