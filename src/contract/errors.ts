@@ -26,6 +26,7 @@ export const ERRORS = {
   email_en_uso: [409, 'Ese email ya tiene una cuenta. Para añadirla a una empresa, envíale una invitación.'],
   empresa_desactivada: [409, 'La empresa está desactivada'],
   cuenta_existente: [409, 'Esa dirección todavía tiene una cuenta. Elimínala antes.'],
+  enlace_obsoleto: [409, 'El enlace de ese correo ya no serviría. Hay que pedir otro.'],
   ya_es_miembro: [409, 'Esa persona ya es miembro de la empresa'],
   ultimo_admin: [409, 'No se puede quitar al último administrador activo'],
   superadmin_sin_empresas: [409, 'Un superadmin no puede pertenecer a una empresa'],

@@ -71,6 +71,7 @@ export type AuditAction =
   | 'invitacion_revocada'
   | 'invitacion_aceptada'
   | 'importacion'
+  | 'correo_reintentado'
   | '2fa_configurado'
   | '2fa_activado'
   | '2fa_desactivado'

@@ -36,6 +36,7 @@ const ACTION_NAMES = new Map<string, string>(
     invitacion_creada: 'Invitación enviada',
     invitacion_revocada: 'Invitación anulada',
     invitacion_aceptada: 'Invitación aceptada',
+    correo_reintentado: 'Correo reintentado',
     importacion: 'Importación',
     '2fa_configurado': 'Alta de la verificación iniciada',
     '2fa_activado': 'Verificación activada',

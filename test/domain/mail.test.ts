@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { ADMIN, ANA, BETA_ADMIN, linkIn, ROOT, times } from '../support/demo.ts';
-import { createWorld, travel } from '../support/world.ts';
+import { createWorld, expectError, travel } from '../support/world.ts';
 
 const resendError = (statusCode, name, headers) => ({
   status: statusCode,
@@ -241,4 +241,21 @@ test('HTML mail shows its link as text, besides the button', async () => {
   await requestReset(w);
   const [mail] = await w.mails();
   expect(mail.html.replace(/<[^>]*>/g, ' ')).toContain(linkIn(mail).href);
+});
+
+test('a superadmin sends a failed mail again, with a link that works, unless the account has changed since', async () => {
+  const w = await createWorld();
+  const token = await w.token(ROOT);
+  await w.fault('mail', resendError(401, 'validation_error'));
+  for (const account of [ANA, ADMIN]) await requestReset(w, account);
+  await cronAfter(w, 2 * 3600);
+  await w.fault('mail');
+  await w.ok(`PUT /api/adminapp/usuarios/${await w.idOf(ADMIN)}`, token, { estado: false });
+  const retry = async ({ email }) =>
+    w.call(
+      `POST /api/adminapp/correos/${(await w.ok(`GET /api/adminapp/correos?q=${email}`, token))[0].id}/reintentar`,
+      { token },
+    );
+  expectError(await retry(ADMIN), 409, 'enlace_obsoleto');
+  expect([(await retry(ANA)).status, (await w.reset(ANA, 'otra-clave')).status]).toEqual([200, 200]);
 });

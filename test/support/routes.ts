@@ -183,6 +183,18 @@ export const ROUTES = {
     async (w) => ({ body: await w.ok('POST /api/invitaciones', await w.token(ADMIN), newAccount()) }),
   ],
   'GET /api/adminapp/auditoria': [SUPERADMIN, 2],
+  'POST /api/adminapp/correos/:id/reintentar': [
+    SUPERADMIN,
+    2,
+    async (w) => {
+      const params = [crypto.randomUUID()];
+      await w.sql(
+        "insert into correos (id, tipo, destinatario, estado, proximo_intento, created_at) values (?, '2fa_activado', 'a@x.com', 'fallido', 0, '2026')",
+        params,
+      );
+      return { params };
+    },
+  ],
   'GET /api/adminapp/correos': [SUPERADMIN, 2],
 };
 
@@ -204,7 +216,7 @@ export async function attempt(w, route, me) {
   await w.settle();
   const [requests, after] = [await w.seen('db'), await counters()];
   // Sending mail, which follows the answer, starts by claiming its row.
-  const sending = requests.findIndex(({ body }) => body.includes('update \\"correos\\"'));
+  const sending = requests.findIndex(({ body }) => body.includes('intentos + 1'));
   const outcome = { rows: after.rows - before.rows, events: after.events - before.events };
   await w.sql('update usuarios set totp_activo = 0 where email = ?', [me.email ?? '']);
   return { ...answer, ...outcome, requests, trips: sending < 0 ? requests.length : sending };

@@ -134,12 +134,14 @@ test('a superadmin makes a company and its admin, who invites someone, who accep
   await root.sees('Usuario asignado');
   await root.review('company');
   await sql(
-    "insert into correos (id, tipo, destinatario, estado, intentos, proximo_intento, causa, created_at) values ('1', 'reset', 'nadie@x.com', 'fallido', 1, ?, '403 validation_error The domain is not verified', ?)",
+    "insert into correos (id, tipo, destinatario, estado, intentos, proximo_intento, causa, created_at) values ('00000000-0000-4000-8000-000000000001', '2fa_activado', 'nadie@x.com', 'fallido', 1, ?, '403 validation_error The domain is not verified', ?)",
     [Date.now(), new Date().toISOString()],
   );
   await root.open('Correos');
   await root.sees('The domain is not verified');
   await root.review('mail');
+  await root.press('Reintentar: nadie@x.com');
+  await stack.mailTo('nadie@x.com');
 
   const admin = await visit();
   await admin.signIn(gema);

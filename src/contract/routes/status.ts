@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { idParam } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import { data, message, nullableString, page, type Specs, string } from '../spec.ts';
 
@@ -30,5 +31,12 @@ export const statusApi = {
     access: 'superadmin',
     query: pageQuery,
     answer: page(correo),
+  },
+  'POST /api/adminapp/correos/:id/reintentar': {
+    summary: 'Queue a failed or waiting mail again, now',
+    access: 'superadmin',
+    params: idParam,
+    answer: message,
+    errors: ['enlace_obsoleto'],
   },
 } satisfies Specs;

@@ -4,7 +4,8 @@ import type { MailKind } from '../../contract/vocabulary.ts';
 import type { LinkPurpose } from '../../platform/crypto/tokens.ts';
 import { LINK_TTL_SECONDS, signLink } from '../../platform/crypto/tokens.ts';
 import { correos } from '../../platform/db/schema.ts';
-import type { Rows, Statement } from '../../platform/db/sql.ts';
+import type { Rows, Statement, Store } from '../../platform/db/sql.ts';
+import { iso } from '../../platform/db/sql.ts';
 import { log } from '../../platform/http/log.ts';
 import type { AppEnv, Job } from '../../platform/http/scope.ts';
 import { sendThroughResend } from '../../platform/mail/resend.ts';
@@ -31,6 +32,16 @@ const LINK_OF: Partial<Record<MailKind, LinkPurpose>> = {
   invitacion: 'invitacion',
 };
 
+/** For a row of `correos`: its invitation is gone, or its account has changed since. */
+const IS_OVERTAKEN = sql`(not exists (select 1 from invitaciones i where i.id = correos.invitacion_id) and not exists
+  (select 1 from usuarios u where u.id = correos.usuario_id and u.version = correos.usuario_version))`;
+
+/** For a row of `correos`: its link would not work even if it were made anew. */
+export function hasDeadLink({ now }: Store): SQL {
+  const hasExpired = sql`exists (select 1 from invitaciones i where i.id = correos.invitacion_id and i.expira_en <= ${iso(now)})`;
+  return sql`(tipo in ${Object.keys(LINK_OF)} and (${IS_OVERTAKEN} or ${hasExpired}))`;
+}
+
 type Claimed = typeof correos.$inferSelect & { password_hash: string | null; overtaken: boolean };
 
 /** Takes one due row. The update is atomic, so two senders never get the same one. */
@@ -44,10 +55,7 @@ function claim({ db }: Job, which: SQL): Rows<Claimed> {
     .returning({
       ...getTableColumns(correos),
       password_hash: sql<string | null>`(select u.password_hash from usuarios u where u.id = correos.usuario_id)`,
-      overtaken: sql`not exists (select 1 from invitaciones i where i.id = correos.invitacion_id) and not exists
-        (select 1 from usuarios u where u.id = correos.usuario_id and u.version = correos.usuario_version)`.mapWith(
-        Boolean,
-      ),
+      overtaken: sql`${IS_OVERTAKEN}`.mapWith(Boolean),
     });
 }
 

@@ -1,7 +1,7 @@
 import { statusApi } from '../../contract/routes/status.ts';
 import { VERSION } from '../../generated/version.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
-import { listUnsentMail, pingDatabase } from './queries.ts';
+import { listUnsentMail, pingDatabase, retryMail } from './queries.ts';
 
 const route = routesOf(statusApi);
 
@@ -14,4 +14,9 @@ export const statusRoutes: Route[] = [
   }),
 
   route('GET /api/adminapp/correos', (c, scope) => listUnsentMail(scope, c.req.valid('query'))),
+
+  route('POST /api/adminapp/correos/:id/reintentar', async (c, scope) => {
+    await retryMail(scope, c.get('caller'), c.req.valid('param').id);
+    return { mensaje: 'Correo puesto en cola' };
+  }),
 ];

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { MailKind } from '../../contract/vocabulary.ts';
-import { api } from '../state.ts';
+import { api, notify, notifyFailure } from '../state.ts';
 import { Badge, joined, Title, when } from '../ui/layout.tsx';
 import { Row, useList } from '../ui/list.tsx';
 
@@ -26,6 +26,12 @@ const KIND_NAMES = new Map<string, string>(
 
 export function UnsentMail(): VNode {
   const list = useList((query) => api.call('GET /api/adminapp/correos', { query }));
+  function retry(id: string): void {
+    api
+      .call('POST /api/adminapp/correos/:id/reintentar', { params: { id } })
+      .then(({ mensaje }) => notify(mensaje), notifyFailure)
+      .finally(list.reload);
+  }
   return (
     <>
       <Title text="Correos sin entregar">
@@ -43,7 +49,11 @@ export function UnsentMail(): VNode {
               title={destinatario}
               badges={estado === 'fallido' ? <Badge text="Fallido" bad /> : <Badge text="Pendiente" />}
               detail={joined(KIND_NAMES.get(tipo), when(created_at), `intentos: ${intentos}`, causa)}
-            />
+            >
+              <button type="button" aria-label={`Reintentar: ${destinatario}`} onClick={() => retry(id)}>
+                Reintentar
+              </button>
+            </Row>
           ),
         })}
       </div>
