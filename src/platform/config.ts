@@ -22,6 +22,9 @@ export interface Config {
   totpWindow: number;
   development: boolean;
   appUrl: string;
+  /** The Worker's own origin. */
+  publicUrl: string;
+  proxySecret?: string;
   corsOrigins: string[];
   pages: boolean;
   database: DatabaseAddress;
@@ -134,6 +137,8 @@ async function readConfig(env: Settings): Promise<Config> {
     totpWindow: integer(env, 'TOTP_WINDOW', 1, 0, 1),
     development: env.NODE_ENV === 'development' || env.NODE_ENV === 'test',
     appUrl: url('APP_URL', required(env, 'APP_URL'), WEB),
+    publicUrl: new URL(url('PUBLIC_URL', optional(env, 'PUBLIC_URL') ?? required(env, 'APP_URL'), WEB)).origin,
+    proxySecret: optional(env, 'PROXY_SECRET') && secret(env, 'PROXY_SECRET'),
     corsOrigins: corsOrigins(env),
     pages: flag(env, 'PAGES', true),
     database: databaseAddress(env),

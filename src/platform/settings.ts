@@ -11,6 +11,8 @@ export const SETTING_NAMES = [
   'TOTP_WINDOW',
   'NODE_ENV',
   'APP_URL',
+  'PUBLIC_URL',
+  'PROXY_SECRET',
   'CORS_ORIGINS',
   'PAGES',
   'TURSO_DATABASE_URL',

@@ -35,6 +35,8 @@ export interface ClientOptions {
   token?: string | null;
   /** Called when the token is replaced, and with null after a logout or a 401. */
   onToken?: (token: string | null) => void;
+  /** For a server that calls on a user's behalf: Llavero's `PROXY_SECRET`, and that user's IP. Never in a browser. */
+  proxy?: { secret: string; clientIp: string };
   /** For a service binding, or to add headers. */
   fetch?: (request: Request) => Promise<Response>;
 }
@@ -68,7 +70,12 @@ function textEntries(values: unknown): [string, string][] {
   return Object.entries(values ?? {}).flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]]));
 }
 
-function toRequest(baseUrl: string, route: string, { params, query, body }: AnyInput, token: string | null): Request {
+function toRequest(
+  { url: baseUrl, proxy }: ClientOptions,
+  route: string,
+  { params, query, body }: AnyInput,
+  token: string | null,
+): Request {
   const [method, pattern = ''] = route.split(' ');
   const path = pattern.replace(/:(\w+)/g, (_match, name: string) => {
     const value = new Map(textEntries(params)).get(name);
@@ -78,7 +85,7 @@ function toRequest(baseUrl: string, route: string, { params, query, body }: AnyI
   });
   const url = new URL(baseUrl.replace(/\/+$/, '') + path);
   url.search = new URLSearchParams(textEntries(query)).toString();
-  const headers = new Headers();
+  const headers = new Headers(proxy && { 'X-Proxy-Secret': proxy.secret, 'X-Client-IP': proxy.clientIp });
   if (token) headers.set('Authorization', `Bearer ${token}`);
   if (body !== undefined) headers.set('Content-Type', 'application/json');
   return new Request(url, { method, headers, body: JSON.stringify(body) });
@@ -95,7 +102,7 @@ export function createClient(options: ClientOptions): Client {
 
   async function send<T>(route: string, input: AnyInput = {}): Promise<T> {
     const sentToken = token;
-    const response = await transport(toRequest(options.url, route, input, sentToken)).catch((cause: unknown) => {
+    const response = await transport(toRequest(options, route, input, sentToken)).catch((cause: unknown) => {
       throw new LlaveroError(
         { codigo: 'sin_conexion', mensaje: 'No se pudo conectar con el servidor' },
         undefined,

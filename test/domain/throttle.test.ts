@@ -1,6 +1,7 @@
 import { env } from 'cloudflare:workers';
 import Argon2 from '@phi-ag/argon2';
 import { describe, expect, test, vi } from 'vitest';
+import { createClient } from '../../src/sdk/client.ts';
 import { ADMIN, ANA, tally, times } from '../support/demo.ts';
 import { createWorld, expectError, totp, travel } from '../support/world.ts';
 
@@ -176,4 +177,35 @@ test('the Rate Limiting binding sheds a flood before the database, on public rou
   expect(shed[0].headers.get('Retry-After')).toBe('60');
   expect(await w.seen('db')).toHaveLength(2 + answers.length - shed.length);
   expect([await w.status(token), (await w.login(ADMIN, { ip: '192.0.2.2' })).status]).toEqual([200, 200]);
+});
+
+describe('behind a proxy', () => {
+  const PROXY_SECRET = 'a-test-proxy-secret-of-32-bytes!!';
+  const through = (w, secret, clientIp) =>
+    createClient({ url: 'https://auth.test', fetch: w.fetch, proxy: { secret, clientIp } })
+      .login(ADMIN.email, ADMIN.password)
+      .then(
+        () => 200,
+        ({ status }) => status,
+      );
+
+  test('each of its users is a client, in the throttles and the audit log', async () => {
+    const w = await createWorld({ PROXY_SECRET });
+    await earlierFailures(w, 100, { network: '192.0.2.66' });
+    expect([await through(w, PROXY_SECRET, '192.0.2.66'), await through(w, PROXY_SECRET, '2001:db8::1')]).toEqual([
+      429, 200,
+    ]);
+    expect(await w.sql('select ip from auditoria')).toEqual([{ ip: '2001:db8::1' }]);
+  });
+
+  test.each([
+    ['a wrong secret', { PROXY_SECRET }, `${PROXY_SECRET}x`, '192.0.2.9'],
+    ['no secret set', {}, '', '192.0.2.9'],
+    ['a list for an address', { PROXY_SECRET }, PROXY_SECRET, '192.0.2.9, 192.0.2.10'],
+  ])('with %s, the named client counts for nothing', async (_case, settings, secret, clientIp) => {
+    const w = await createWorld(settings);
+    await earlierFailures(w, 100, { network: 'desconocida' });
+    expect(await through(w, secret, clientIp)).toBe(429);
+    expect(w.logs.join()).toContain('proxy_ignored');
+  });
 });

@@ -8,6 +8,7 @@ import type { Patience } from '../db/connection.ts';
 import { connect, databaseFailure } from '../db/connection.ts';
 import { SettingError } from '../settings.ts';
 import { log, logFailure } from './log.ts';
+import { clientIp } from './network.ts';
 import type { AppEnv, Job, Scope } from './scope.ts';
 
 const SECURE_HEADERS = Object.entries({
@@ -67,7 +68,7 @@ export const openScope: MiddlewareHandler<AppEnv> = async (c, next) => {
   c.set('scope', {
     db: connect(config.database),
     now: Date.now(),
-    ip: c.req.header('CF-Connecting-IP') ?? null,
+    ip: await clientIp(c.req.raw.headers, config.proxySecret, requestId),
     idleMs: config.idleMs,
     config,
     requestId,

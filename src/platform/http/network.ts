@@ -1,9 +1,12 @@
+import { timingSafeEqual } from 'hono/utils/buffer';
 import {
   convertIPv4BinaryToString,
   convertIPv4MappedIPv6ToIPv4,
   convertIPv6ToBinary,
   isIPv4MappedIPv6,
 } from 'hono/utils/ipaddr';
+import * as z from 'zod/mini';
+import { log } from './log.ts';
 
 const UNKNOWN = 'desconocida';
 
@@ -17,4 +20,23 @@ export function networkOf(ip: string | null): string {
   } catch {
     return UNKNOWN;
   }
+}
+
+const isIp = z.union([z.ipv4(), z.ipv6()]);
+
+/** The connection's address, or the one that a proxy holding the secret names. */
+export async function clientIp(
+  headers: Headers,
+  proxySecret: string | undefined,
+  requestId: string,
+): Promise<string | null> {
+  const [offered, named] = [headers.get('X-Proxy-Secret'), headers.get('X-Client-IP')];
+  if (offered !== null && named !== null) {
+    const isTrusted = proxySecret !== undefined && (await timingSafeEqual(proxySecret, offered));
+    if (isTrusted && isIp.safeParse(named).success) return named;
+    log('warn', 'proxy_ignored', requestId, {
+      cause: isTrusted ? 'X-Client-IP is not one IP address' : 'X-Proxy-Secret is not PROXY_SECRET',
+    });
+  }
+  return headers.get('CF-Connecting-IP');
 }
