@@ -91,3 +91,15 @@ test('a request is logged with its time, user and client, and a login with its m
   ]);
   expect(await w.ok('GET /api/auditoria', token)).toMatchObject([{ detalle: { metodo: 'password' } }]);
 });
+
+test('an allowed origin may send tracing headers', async () => {
+  const w = await createWorld({ CORS_ORIGINS: 'https://uno.test' });
+  const headers = {
+    Origin: 'https://uno.test',
+    'Access-Control-Request-Method': 'GET',
+    'Access-Control-Request-Headers': 'authorization,sentry-trace,traceparent',
+  };
+  const answer = await w.call('OPTIONS /api/auth/me', { headers });
+  expect(answer.headers.get('Access-Control-Allow-Headers')).toBe('authorization,sentry-trace,traceparent');
+  expect(answer.headers.get('Vary')).toContain('Access-Control-Request-Headers');
+});

@@ -88,7 +88,8 @@ export const allowOrigins: MiddlewareHandler<AppEnv> = (c, next) => {
   if (corsOrigins.length === 0 && c.req.method !== 'OPTIONS') return next();
   return cors({
     origin: corsOrigins.includes('*') ? '*' : corsOrigins,
-    allowHeaders: ['Authorization', 'Content-Type'],
+    // Whatever headers are asked for: tracing adds its own, and none of them carries a browser's credentials.
+    allowHeaders: (c.req.header('Access-Control-Request-Headers') ?? 'Authorization, Content-Type').split(/\s*,\s*/),
     exposeHeaders: ['Retry-After', 'X-Request-Id'],
     maxAge: 7200,
   })(c, next);
