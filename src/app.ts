@@ -1,5 +1,6 @@
 import { Hono, type MiddlewareHandler } from 'hono';
 import { TrieRouter } from 'hono/router/trie-router';
+import { getPath } from 'hono/utils/url';
 import { ApiError } from './contract/errors.ts';
 import type { Identity } from './contract/vocabulary.ts';
 import { accessCheck, authorize, signedClaims } from './domain/access.ts';
@@ -59,8 +60,15 @@ export function createApp<B extends Bindings = Bindings>(): Hono<LlaveroEnv<B>> 
   mountDocuments(own, ROUTES);
   own.use('/api/*', liveTokenOnly);
 
+  // A trailing slash is ignored, unless an operator's own route is written with one.
+  const withoutSlash = (request: Request): string => {
+    const path = getPath(request);
+    if (!path.endsWith('/') || path === '/') return path;
+    const [handlers] = app.router.match(request.method === 'HEAD' ? 'GET' : request.method, path);
+    return handlers.some(([[, route]]) => route.path.endsWith('/')) ? path : path.slice(0, -1);
+  };
   // The default router compiles its routes during the first request, which slows a cold start.
-  const app = new Hono<LlaveroEnv<B>>({ router: new TrieRouter() });
+  const app: Hono<LlaveroEnv<B>> = new Hono({ router: new TrieRouter(), getPath: withoutSlash });
   app.route('/', own);
   app.notFound(() => new ApiError('no_encontrado').toResponse());
   app.onError(renderError);

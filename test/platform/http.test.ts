@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { createApp } from '../../src/app.ts';
 import { ADMIN, ANA } from '../support/demo.ts';
 import { createWorld, expectError, travel } from '../support/world.ts';
 
@@ -102,4 +103,17 @@ test('an allowed origin may send tracing headers', async () => {
   const answer = await w.call('OPTIONS /api/auth/me', { headers });
   expect(answer.headers.get('Access-Control-Allow-Headers')).toBe('authorization,sentry-trace,traceparent');
   expect(answer.headers.get('Vary')).toContain('Access-Control-Request-Headers');
+});
+
+test("a trailing slash is ignored, and an operator's route written with one keeps it", async () => {
+  const app = createApp();
+  app.get('/propia/', (c) => c.text('con barra'));
+  const w = await createWorld({}, app);
+  const { token } = await w.ok('POST /api/auth/login/', undefined, ADMIN);
+  await w.ok(`PUT /api/usuarios/${await w.idOf(ADMIN)}/?x=1`, token, {});
+  expect([
+    (await w.call('GET /docs/')).status,
+    (await w.call('GET /api/usuarios/')).status,
+    (await w.call('GET /propia/')).text,
+  ]).toEqual([200, 401, 'con barra']);
 });

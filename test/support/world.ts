@@ -137,7 +137,7 @@ export async function createWorld(settings = {}, app = worker, databaseScript = 
     /** A call that must succeed; gives its `datos`. */
     async ok(route, token, body) {
       const answer = await world.call(route, { token, body });
-      expect(answer.body, route).toMatchObject({ estado: 'exito' });
+      expect(answer.body, `${route}: ${answer.codigo}`).toMatchObject({ estado: 'exito' });
       return answer.datos;
     },
 
