@@ -42,3 +42,17 @@ describe('lists', () => {
     for (const q of ['_', '?', 'a%a', 'beta']) expect((await search(q)).total, q).toBe(0);
   });
 });
+
+test('q matches each word, in any order and any column', async () => {
+  const w = await createWorld();
+  const token = await w.token(ADMIN);
+  await w.ok('POST /api/usuarios', token, {
+    email: 'mj@peñalara.example',
+    nombre: 'María José García López',
+    password: 'clave-inicial',
+  });
+  const total = async (q) => (await w.call(`GET /api/usuarios?q=${encodeURIComponent(q)}`, { token })).body.total;
+  for (const q of ['María García', 'lopez  MARIA', 'josé mj@', 'mj@xn--pealara-5za.example'])
+    expect(await total(q), q).toBe(1);
+  expect([await total('María Pérez'), await total(Array.from({ length: 80 }, (_, i) => i).join(' '))]).toEqual([0, 0]);
+});

@@ -1,5 +1,6 @@
 import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
-import { fold } from '../../contract/fold.ts';
+import { canonicalEmail } from '../../contract/address.ts';
+import { fold, wordsOf } from '../../contract/fold.ts';
 
 /** Latin with its extensions, Greek and Cyrillic. */
 const ALPHABETS = [
@@ -29,16 +30,20 @@ function anySpellingOf(character: string): string {
 }
 
 /**
- * Whether any of the columns contains `q`, ignoring case and accents. SQLite folds ASCII only, so other text is
- * matched by a GLOB that lists every spelling of each letter. That spares a folded copy of each column.
+ * SQLite folds ASCII only, so other text is matched by a GLOB that lists every spelling of each letter. That spares a
+ * folded copy of each column.
  */
-export function matches(q: string | undefined, ...columns: SQLWrapper[]): SQL {
-  if (!q) return sql`1`;
-  const folded = fold(q);
-  const pattern = `*${[...folded].map(anySpellingOf).join('')}*`;
+function holdsWord(word: string, columns: SQLWrapper[]): SQL {
+  const pattern = `*${[...word].map(anySpellingOf).join('')}*`;
   const tests = columns.map(
     (column) => sql`iif(length(${column}) = length(cast(${column} as blob)),
-      instr(lower(${column}), ${folded}), ${column} glob ${pattern})`,
+      instr(lower(${column}), ${word}), ${column} glob ${pattern})`,
   );
   return sql`(${sql.join(tests, sql` or `)})`;
+}
+
+/** Whether the columns hold every word of `q` between them, ignoring order, case and accents. */
+export function matches(q: string | undefined, ...columns: SQLWrapper[]): SQL {
+  const words = wordsOf(q ?? '').map((word) => (word.includes('@') ? fold(canonicalEmail(word)) : word));
+  return sql`(${sql.join([sql`1`, ...words.map((word) => holdsWord(word, columns))], sql` and `)})`;
 }

@@ -1,7 +1,7 @@
 import { LlaveroError } from 'llavero/client';
 import type { VNode } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
-import { fold } from '../../contract/fold.ts';
+import { useState } from 'preact/hooks';
+import { holdsWords } from '../../contract/fold.ts';
 import { api, go, notifyFailure, type Profile, refreshProfile } from '../state.ts';
 import { Badge, Title } from '../ui/layout.tsx';
 import { SearchBox } from '../ui/list.tsx';
@@ -26,16 +26,9 @@ async function choose(empresaId: string): Promise<void> {
 
 export function CompanyPicker({ me }: { me: Profile }): VNode {
   const [search, setSearch] = useState('');
-  const companies = useMemo(
-    () =>
-      (me.empresas ?? []).map((company) => ({
-        ...company,
-        folded: fold(`${company.nombre} ${company.nombre_comercial ?? ''}`),
-      })),
-    [me],
+  const found = (me.empresas ?? []).filter(({ nombre, nombre_comercial }) =>
+    holdsWords(search, nombre, nombre_comercial),
   );
-  const wanted = fold(search.trim());
-  const found = companies.filter(({ folded }) => folded.includes(wanted));
   return (
     <>
       <Title text="Elige una empresa" />
@@ -43,7 +36,7 @@ export function CompanyPicker({ me }: { me: Profile }): VNode {
         <SearchBox label="Buscar empresa" onSearch={setSearch} first />
         {found.length === 0 && (
           <p class="empty" role="status">
-            {wanted ? 'Nada coincide con la búsqueda.' : 'No perteneces a ninguna empresa.'}
+            {search ? 'Nada coincide con la búsqueda.' : 'No perteneces a ninguna empresa.'}
           </p>
         )}
         <ul class="choices">

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { fold } from '../../contract/fold.ts';
+import { holdsWords } from '../../contract/fold.ts';
 import type { Profile } from '../state.ts';
 import { api, reloadProfile } from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
@@ -19,9 +19,7 @@ async function leave(me: Profile, id: string): Promise<{ mensaje: string }> {
 export function OwnCompanies({ me }: { me: Profile }): VNode {
   const [search, setSearch] = useState('');
   const all = me.empresas ?? [];
-  const found = all.filter(({ nombre, nombre_comercial }) =>
-    fold(`${nombre} ${nombre_comercial}`).includes(fold(search.trim())),
-  );
+  const found = all.filter(({ nombre, nombre_comercial }) => holdsWords(search, nombre, nombre_comercial));
   const consequence =
     all.length === 1
       ? 'Es tu única empresa: sin ella no podrás iniciar sesión. Si quieres descargar tus datos o eliminar la cuenta, hazlo antes.'
