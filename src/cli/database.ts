@@ -7,8 +7,8 @@ import { readMigrationFiles } from 'drizzle-orm/migrator';
 import { databaseAddress } from '../platform/config.ts';
 import type { Patience } from '../platform/db/connection.ts';
 import { connect, type DatabaseAddress, DatabaseUnavailable, type Db } from '../platform/db/connection.ts';
+import { fillDerivedColumns } from './derived.ts';
 import { CommandError, dataDir, type Environment, PACKAGE_ROOT, readEnvironment } from './environment.ts';
-import { settleSpellings } from './spellings.ts';
 import { type Engine, openEngine } from './stack/engine.ts';
 import { hranaHandler } from './stack/hrana.ts';
 
@@ -58,7 +58,7 @@ export async function migrateDatabase(address: DatabaseAddress): Promise<number>
       throw error instanceof LibsqlError ? new DatabaseUnavailable(error.message) : error;
     });
   }
-  await settleSpellings(db);
+  await fillDerivedColumns(db);
   return pending;
 }
 

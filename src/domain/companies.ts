@@ -1,6 +1,7 @@
 import { eq, getTableColumns, sql } from 'drizzle-orm';
 import type { Claims } from '../contract/claims.ts';
 import { found } from '../contract/errors.ts';
+import { sortKey } from '../contract/fold.ts';
 import type { Empresa } from '../contract/routes/companies.ts';
 import { empresas } from '../platform/db/schema.ts';
 import type { Rows, Store } from '../platform/db/sql.ts';
@@ -26,4 +27,9 @@ export async function requireCompanyAsSuperadmin(scope: Scope, claims: Claims, i
   const [caller, company] = await scope.db.batch([selectCaller(scope, claims), selectCompanyById(scope, id)]);
   admit(scope, 'superadmin', claims, caller);
   found(company);
+}
+
+/** Whatever writes a company's name writes its sort key with it. */
+export function withSortKey<T extends { nombre?: string }>(fields: T): T & { orden?: string } {
+  return fields.nombre === undefined ? fields : { ...fields, orden: sortKey(fields.nombre) };
 }

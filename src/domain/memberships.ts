@@ -50,5 +50,5 @@ export function selectMemberships({ db }: Store, id: string): Rows<Membresia> {
     .from(usuarioEmpresas)
     .innerJoin(empresas, eq(empresas.id, empresa_id))
     .where(eq(usuario_id, id))
-    .orderBy(empresas.nombre);
+    .orderBy(empresas.orden);
 }

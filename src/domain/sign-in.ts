@@ -2,6 +2,7 @@ import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
 import { canonicalEmail } from '../contract/address.ts';
 import type { ErrorCode } from '../contract/errors.ts';
+import { sortedBy, sortKey } from '../contract/fold.ts';
 import type { ListedCompany, LoginData } from '../contract/routes/login.ts';
 import type { CompanyRole, LoginMethod, Role } from '../contract/vocabulary.ts';
 import { signAccessToken } from '../platform/crypto/tokens.ts';
@@ -16,6 +17,7 @@ import { noteEntry } from './memberships.ts';
 import { rememberNetwork } from './throttle.ts';
 
 export interface Company extends ListedCompany {
+  nif: string | null;
   rol: CompanyRole;
   exige_2fa: 0 | 1;
 }
@@ -24,15 +26,24 @@ export type LoginAccount = Account & { empresas: Company[] };
 
 /** All of a user's companies as one column, so that a thousand cost no further round trip. */
 export const companiesColumn: SQL<Company[]> =
-  sql`(select json_group_array(json_object('empresa_id', id, 'nombre', nombre,
-    'nombre_comercial', nombre_comercial, 'rol', rol, 'exige_2fa', exige_2fa))
-  from (select e.id, e.nombre, e.nombre_comercial, m.rol, e.exige_2fa ${companiesOf()}
-    order by coalesce(nullif(e.nombre_comercial, ''), e.nombre) collate nocase, e.id))`.mapWith((json): Company[] =>
+  sql`(select json_group_array(json_object('empresa_id', e.id, 'nombre', e.nombre, 'nombre_comercial', e.nombre_comercial,
+    'nif', e.nif, 'rol', m.rol, 'exige_2fa', e.exige_2fa)) ${companiesOf()})`.mapWith((json): Company[] =>
     JSON.parse(json),
   );
 
+/** Its tax id, or else the end of its id: a company that copies another's name can copy its tax id too. */
+function tellApart(company: Company, namesakes: Company[]): string | undefined {
+  if (namesakes.length < 2) return undefined;
+  const hasOwnNif = company.nif && namesakes.every((other) => other === company || other.nif !== company.nif);
+  return hasOwnNif ? `${company.nif}` : `#${company.empresa_id.slice(-8)}`;
+}
+
 export function listed(companies: Company[]): ListedCompany[] {
-  return companies.map(({ empresa_id, nombre, nombre_comercial }) => ({ empresa_id, nombre, nombre_comercial }));
+  const byName = Map.groupBy(companies, ({ nombre }) => sortKey(nombre));
+  return sortedBy(companies, ({ nombre, nombre_comercial }) => nombre_comercial || nombre).map((company) => {
+    const { empresa_id, nombre, nombre_comercial } = company;
+    return { empresa_id, nombre, nombre_comercial, distintivo: tellApart(company, byName.get(sortKey(nombre)) ?? []) };
+  });
 }
 
 export function soleCompany({ empresas }: LoginAccount): Company | undefined {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { ADMIN, ROOT, times } from '../support/demo.ts';
+import { ADMIN, ALPHA, ANA, BETA, ROOT, times } from '../support/demo.ts';
 import { createWorld, expectError } from '../support/world.ts';
 
 describe('lists', () => {
@@ -55,4 +55,59 @@ test('q matches each word, in any order and any column', async () => {
   for (const q of ['María García', 'lopez  MARIA', 'josé mj@', 'mj@xn--pealara-5za.example'])
     expect(await total(q), q).toBe(1);
   expect([await total('María Pérez'), await total(Array.from({ length: 80 }, (_, i) => i).join(' '))]).toEqual([0, 0]);
+});
+
+describe('companies', () => {
+  async function anaIn(companies) {
+    const w = await createWorld();
+    const [root, id] = [await w.token(ROOT), await w.idOf(ANA)];
+    for (const company of [ALPHA, BETA]) await w.ok(`DELETE /api/adminapp/empresas/${company}`, root);
+    for (const fields of companies) {
+      const company = await w.ok('POST /api/adminapp/empresas', root, { nombre: 'Provisional' });
+      await w.ok(`PUT /api/adminapp/empresas/${company.id}`, root, fields);
+      await w.ok(`PUT /api/adminapp/empresas/${company.id}/usuarios/${id}`, root, { rol: 'user' });
+    }
+    return { w, root, id };
+  }
+
+  test('sort as Spanish does, in every list', async () => {
+    const names = [
+      'Zamora',
+      'ñu',
+      'Burgos',
+      'Ñandú',
+      'Álvarez',
+      'nz',
+      'Oca',
+      'alba',
+      'Peña',
+      'Penz',
+      'PEO',
+      'Øst',
+      '3M',
+      'Del Río',
+      'Delgado',
+      'Çelik',
+    ];
+    const expected = names.toSorted(new Intl.Collator('es').compare);
+    expect(expected.slice(7, 11)).toEqual(['nz', 'Ñandú', 'ñu', 'Oca']);
+    const { w, root, id } = await anaIn(names.map((nombre) => ({ nombre })));
+    const first = (await w.call('GET /api/adminapp/empresas?limite=8', { token: root })).body;
+    for (const list of [
+      (await w.login(ANA)).datos.empresas,
+      [...first.datos, ...(await w.ok(`GET /api/adminapp/empresas?cursor=${first.siguiente}`, root))],
+      (await w.ok(`GET /api/adminapp/usuarios/${id}`, root)).empresas,
+    ]) {
+      expect(list.map(({ nombre }) => nombre)).toEqual(expected);
+    }
+  });
+
+  test('of one name can be told apart, even if one copies the tax id of another', async () => {
+    const { w } = await anaIn([
+      { nombre: 'Otra', nif: 'B0' },
+      ...['B1', 'B2', 'B2', null].map((nif) => ({ nombre: 'Ruiz SL', nif })),
+    ]);
+    const [other, ...marks] = (await w.login(ANA)).datos.empresas.map(({ distintivo }) => distintivo);
+    expect([other, new Set(marks).size, marks.filter((mark) => !mark.startsWith('#'))]).toEqual([undefined, 4, ['B1']]);
+  });
 });

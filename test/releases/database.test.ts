@@ -104,6 +104,18 @@ describe.each(RELEASES)('the database of $name', (release) => {
     expect(offer.email).toBe(invitation);
   });
 
+  test('counts and sorts its lists', async () => {
+    const w = await stored();
+    await w.sql("update empresas set nombre = iif(nombre like 'Beta%', 'Burgos', 'Álvarez')");
+    await w.migrate();
+    const list = async (path) => (await w.call(`GET /api/adminapp/${path}`, { token: release.liveTokens[0] })).body;
+    expect(await list('empresas')).toMatchObject({ datos: [{ nombre: 'Álvarez' }, { nombre: 'Burgos' }] });
+    for (const path of ['empresas', 'usuarios', 'correos', `empresas/${release.invitation.empresa_id}/usuarios`]) {
+      const { datos, total } = await list(path);
+      expect([total, total > 0], path).toEqual([datos.length, true]);
+    }
+  });
+
   test('lists its events as it did', async () => {
     const w = await migrated();
     expect(await w.ok('GET /api/adminapp/auditoria?limite=500', release.liveTokens[0])).toMatchObject(release.events);

@@ -1,4 +1,5 @@
 import { inArray } from 'drizzle-orm';
+import { sortKey } from '../../contract/fold.ts';
 import type { CompanyRole } from '../../contract/vocabulary.ts';
 import type { Db } from '../../platform/db/connection.ts';
 import { empresas, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
@@ -40,7 +41,9 @@ export async function seedDemo(db: Db): Promise<void> {
   const times = stamps({ now: Date.now() });
   const accounts = ACCOUNTS.map((account) => ({ ...account, id: crypto.randomUUID() }));
   await db.batch([
-    db.insert(empresas).values([ALPHA, BETA].map((company) => ({ ...company, ...times }))),
+    db
+      .insert(empresas)
+      .values([ALPHA, BETA].map((company) => ({ ...company, orden: sortKey(company.nombre), ...times }))),
     db.insert(usuarios).values(
       accounts.map(({ id, email, nombre, password, rol }) => ({
         id,

@@ -6,8 +6,8 @@ import { recordEvent } from '../../domain/audit.ts';
 import type { Db } from '../../platform/db/connection.ts';
 import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { withDatabase } from '../database.ts';
+import { fillDerivedColumns } from '../derived.ts';
 import { CommandError } from '../environment.ts';
-import { settleSpellings } from '../spellings.ts';
 import { checkConsistency } from './consistency.ts';
 import { readCsv } from './csv.ts';
 import { chunks, type Dataset, type Findings } from './dataset.ts';
@@ -118,7 +118,7 @@ export async function importFile(
       // Restoring an export into its own empty database must give the same data, so that adds no event.
       const hasOtherAccounts = (await db.$count(usuarios)) > dataset.usuarios.length - fresh.usuarios.length;
       await write(db, fresh, !isRestore || hasOtherAccounts);
-      await settleSpellings(db);
+      await fillDerivedColumns(db);
     }
     console.log(
       [dryRun ? 'Dry run: nothing was written. The file would give:' : 'Imported:', ...summary(dataset, fresh)].join(

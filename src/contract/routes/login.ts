@@ -8,7 +8,12 @@ export const identity = { id: string, email: string, rol: z.enum(ROLES) };
 export const profile = { ...identity, nombre: string, tema };
 export const usuario = z.object({ ...profile, empresa_id: z.optional(string) });
 export const listedCompanies = z.array(
-  z.object({ empresa_id: string, nombre: string, nombre_comercial: nullableString }),
+  z.object({
+    empresa_id: string,
+    nombre: string,
+    nombre_comercial: nullableString /** Only where the user has another company of that name. */,
+    distintivo: z.optional(string),
+  }),
 );
 export const onlyIfTrue = z.optional(z.literal(true));
 

@@ -4,7 +4,7 @@ import type { Page, PageQuery } from '../../contract/paging.ts';
 import type { CompanyChanges, Empresa } from '../../contract/routes/companies.ts';
 import type { AuditEvent } from '../../domain/audit.ts';
 import { commit, commitAndRead } from '../../domain/change.ts';
-import { companyColumns, refuseMissingCompany, selectCompanyById } from '../../domain/companies.ts';
+import { companyColumns, refuseMissingCompany, selectCompanyById, withSortKey } from '../../domain/companies.ts';
 import { dropOrphanedInvitations } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
 import type { Refusal } from '../../domain/refusal.ts';
@@ -24,7 +24,7 @@ export function listCompanies({ db }: Store, query: PageQuery): Promise<Page<Emp
   const item = companyColumns;
   return readPage(db, query, empresas, {
     filter: matches(query.q, item.nombre, item.nombre_comercial, item.nif),
-    key: [item.nombre, item.id],
+    key: [empresas.orden, item.id],
     rows: ({ position, where, order, limit }) =>
       db.select({ item, position }).from(empresas).where(where).orderBy(order).limit(limit),
   });
@@ -40,7 +40,7 @@ export async function createCompany(
     store,
     { accion: 'empresa_creada', actor: caller, empresaId: id, detalle: fields },
     [...refuseUnlessStill(store, caller), ...refuseUnverifiedRequirement(caller, id, fields)],
-    (applied) => [insertIf(store.db, empresas, { ...fields, id, ...stamps(store) }, applied)],
+    (applied) => [insertIf(store.db, empresas, { ...withSortKey(fields), id, ...stamps(store) }, applied)],
     selectCompanyById(store, id),
   );
   return found(created);
@@ -64,7 +64,7 @@ export async function updateCompany(
     (applied) => [
       store.db
         .update(empresas)
-        .set({ ...changes, updated_at: iso(store.now) })
+        .set({ ...withSortKey(changes), updated_at: iso(store.now) })
         .where(sql`id = ${id} and ${applied}`),
       dropOrphanedInvitations(store, sql`empresa_id = ${id} and ${applied}`),
     ],

@@ -6,6 +6,7 @@ import { nameFromEmail } from '../../contract/address.ts';
 import { accountId, updateAccountIf } from '../../domain/accounts.ts';
 import type { Person } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
+import { withSortKey } from '../../domain/companies.ts';
 import { companiesOf } from '../../domain/liveness.ts';
 import { upsertMembership } from '../../domain/memberships.ts';
 import { proveMailbox, removeEveryWayIn } from '../../domain/ownership.ts';
@@ -41,7 +42,12 @@ export async function restoreDevelopmentAdmin(
       and not (select superadmin from usuarios where id = ${id})`;
     return [
       ...restoreAccount(store, address, hash, applied),
-      insertIf(store.db, empresas, { ...DEVELOPMENT_COMPANY, ...stamps(store) }, needsCompany).onConflictDoUpdate({
+      insertIf(
+        store.db,
+        empresas,
+        { ...withSortKey(DEVELOPMENT_COMPANY), ...stamps(store) },
+        needsCompany,
+      ).onConflictDoUpdate({
         target: empresas.id,
         set: { estado: true, updated_at: iso(store.now) },
       }),

@@ -1,9 +1,9 @@
 import { LlaveroError } from 'llavero/client';
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
-import { holdsWords } from '../../contract/fold.ts';
+import { useMemo, useState } from 'preact/hooks';
+import { holdsWords, sortedBy } from '../../contract/fold.ts';
 import { api, go, notifyFailure, type Profile, refreshProfile } from '../state.ts';
-import { Badge, Title } from '../ui/layout.tsx';
+import { Badge, joined, Title } from '../ui/layout.tsx';
 import { SearchBox } from '../ui/list.tsx';
 
 /** Drawing more than this would slow each keystroke, and nobody scrolls that far. */
@@ -26,9 +26,8 @@ async function choose(empresaId: string): Promise<void> {
 
 export function CompanyPicker({ me }: { me: Profile }): VNode {
   const [search, setSearch] = useState('');
-  const found = (me.empresas ?? []).filter(({ nombre, nombre_comercial }) =>
-    holdsWords(search, nombre, nombre_comercial),
-  );
+  const companies = useMemo(() => sortedBy(me.empresas ?? [], ({ nombre }) => nombre), [me]);
+  const found = companies.filter(({ nombre, nombre_comercial }) => holdsWords(search, nombre, nombre_comercial));
   return (
     <>
       <Title text="Elige una empresa" />
@@ -40,13 +39,13 @@ export function CompanyPicker({ me }: { me: Profile }): VNode {
           </p>
         )}
         <ul class="choices">
-          {found.slice(0, MAX_SHOWN).map(({ empresa_id, nombre, nombre_comercial }) => (
+          {found.slice(0, MAX_SHOWN).map(({ empresa_id, nombre, nombre_comercial, distintivo }) => (
             <li key={empresa_id}>
               <button type="button" onClick={() => choose(empresa_id)}>
                 <span>
                   <strong>{nombre}</strong> {empresa_id === me.empresa_id && <Badge text="Actual" />}
                 </span>
-                <span class="hint">{nombre_comercial}</span>
+                <span class="hint">{joined(nombre_comercial, distintivo)}</span>
               </button>
             </li>
           ))}

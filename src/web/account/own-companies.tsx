@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { holdsWords } from '../../contract/fold.ts';
+import { holdsWords, sortedBy } from '../../contract/fold.ts';
 import type { Profile } from '../state.ts';
 import { api, reloadProfile } from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
-import { Badge, Section } from '../ui/layout.tsx';
+import { Badge, joined, Section } from '../ui/layout.tsx';
 import { Row, SearchBox } from '../ui/list.tsx';
 
 const MAX_SHOWN = 10;
@@ -18,7 +18,7 @@ async function leave(me: Profile, id: string): Promise<{ mensaje: string }> {
 
 export function OwnCompanies({ me }: { me: Profile }): VNode {
   const [search, setSearch] = useState('');
-  const all = me.empresas ?? [];
+  const all = sortedBy(me.empresas ?? [], ({ nombre }) => nombre);
   const found = all.filter(({ nombre, nombre_comercial }) => holdsWords(search, nombre, nombre_comercial));
   const consequence =
     all.length === 1
@@ -35,11 +35,11 @@ export function OwnCompanies({ me }: { me: Profile }): VNode {
     >
       {all.length > MAX_SHOWN && <SearchBox label="Buscar empresa" onSearch={setSearch} />}
       <ul class="rows">
-        {found.slice(0, MAX_SHOWN).map(({ empresa_id, nombre, nombre_comercial }) => (
+        {found.slice(0, MAX_SHOWN).map(({ empresa_id, nombre, nombre_comercial, distintivo }) => (
           <Row
             key={empresa_id}
             title={nombre}
-            detail={nombre_comercial}
+            detail={joined(nombre_comercial, distintivo)}
             badges={empresa_id === me.empresa_id && <Badge text="Actual" />}
           >
             <AskButton

@@ -42,7 +42,10 @@ async function findUsers(query: ListQuery): Promise<Choice[]> {
 
 async function findCompanies(query: ListQuery): Promise<Choice[]> {
   const { datos } = await api.call('GET /api/adminapp/empresas', { query });
-  return datos.map((company) => ({ id: company.id, label: joined(company.nombre, company.nif) }));
+  return datos.map((company) => ({
+    id: company.id,
+    label: joined(company.nombre, company.nif || `#${company.id.slice(-8)}`),
+  }));
 }
 
 function Chooser({ noun, find }: { noun: string; find: (query: ListQuery) => Promise<Choice[]> }): VNode {

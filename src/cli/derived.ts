@@ -1,18 +1,17 @@
 import { sql } from 'drizzle-orm';
 import { addressOf, canonicalEmail } from '../contract/address.ts';
+import { sortKey } from '../contract/fold.ts';
 import { accountEmail, accountId } from '../domain/accounts.ts';
 import type { Db } from '../platform/db/connection.ts';
-import { invitaciones, usuarios } from '../platform/db/schema.ts';
+import { empresas, invitaciones, usuarios } from '../platform/db/schema.ts';
 import { chunks } from './transfer/dataset.ts';
+import { readAll } from './transfer/queries.ts';
 
 /** Only these can differ from their canonical form. */
 const UNUSUAL = sql`(email glob '*[^ -~]*' or email like '%xn--%')`;
 
-/**
- * Lets an account stored under an older spelling be found by any spelling, and points such invitations at their
- * account. SQL cannot decode punycode, so this follows each migration and import. Running it again changes nothing.
- */
-export async function settleSpellings(db: Db): Promise<void> {
+/** Lets an account stored under an older spelling be found by any, and points such invitations at their account. */
+async function settleSpellings(db: Db): Promise<void> {
   const accounts = await db
     .select({ id: usuarios.id, email: usuarios.email })
     .from(usuarios)
@@ -33,4 +32,21 @@ export async function settleSpellings(db: Db): Promise<void> {
     await db.run(sql`update or ignore invitaciones
       set email = coalesce(${accountEmail(accountId(address))}, ${address.canonical}) where id = ${id}`);
   }
+}
+
+async function settleSortKeys(db: Db): Promise<void> {
+  for await (const page of readAll(db, empresas, ['id'])) {
+    const stale = page
+      .filter(({ nombre, orden }) => orden !== sortKey(nombre))
+      .map(({ id, nombre }) => [id, nombre, sortKey(nombre)]);
+    if (stale.length === 0) continue;
+    await db.run(sql`update empresas set orden = pair.value ->> 2 from json_each(${JSON.stringify(stale)}) pair
+      where empresas.id = pair.value ->> 0 and nombre = pair.value ->> 1`);
+  }
+}
+
+/** Fills in what SQL cannot work out. It follows each migration and import; running it again changes nothing. */
+export async function fillDerivedColumns(db: Db): Promise<void> {
+  await settleSpellings(db);
+  await settleSortKeys(db);
 }
