@@ -48,6 +48,16 @@ export function queryFlag(
   );
 }
 
+/** An ISO 8601 time, as stored. A date alone stands for `timeOfDay` on it, in UTC. */
+export function moment(name: string, timeOfDay: string): TextField {
+  const error = `${name} debe ser una fecha como 2026-12-31 o 2026-12-31T23:59:59Z`;
+  const format = z.union([z.iso.date(), z.iso.datetime({ offset: true })]);
+  return z.string(error).check(
+    z.refine((typed) => format.safeParse(typed).success, { error, abort: true }),
+    z.overwrite((typed) => new Date(typed.includes('T') ? typed : `${typed}T${timeOfDay}Z`).toISOString()),
+  );
+}
+
 /** Passed on as typed. A lone surrogate has no UTF-8 form, so two different ones would hash alike. */
 export function newPassword(name: string): TextField {
   return z

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT } from '../support/demo.ts';
-import { createWorld } from '../support/world.ts';
+import { createWorld, expectError } from '../support/world.ts';
 
 test("the audit log says who did what to whom, and a company's admin sees only that company's", async () => {
   const w = await createWorld();
@@ -64,4 +64,28 @@ test("each of a member's companies sees her wrong codes and her deletion, and no
   expect(await w.ok('GET /api/adminapp/auditoria?accion=2fa_fallido', root)).toMatchObject([
     { empresa_id: null, ip: '192.0.2.1' },
   ]);
+});
+
+test('events are filtered by date, both ends included, or by time', async () => {
+  const w = await createWorld();
+  const token = await w.token(ADMIN);
+  for (const time of [
+    '2020-01-01T23:59:59.999Z',
+    '2020-01-02T00:00:00.000Z',
+    '2020-01-03T23:59:59.999Z',
+    '2020-01-04T00:00:00.000Z',
+  ])
+    await w.sql("insert into auditoria (id, accion, empresa_id, created_at) values (?, 'logout', ?, ?)", [
+      time,
+      ALPHA,
+      time,
+    ]);
+  const days = async (query) =>
+    (await w.ok(`GET /api/auditoria?${query}`, token)).map(({ created_at }) => created_at[9]).join('');
+  expect([await days('desde=2020-01-02&hasta=2020-01-03'), await days('hasta=2020-01-02T01:00:00%2B01:00')]).toEqual([
+    '32',
+    '21',
+  ]);
+  for (const bad of ['2020-02-30', '01/02/2020', '2020-01-02T10:00'])
+    expectError(await w.call(`GET /api/auditoria?desde=${bad}`, { token }), 400, 'datos_invalidos');
 });

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { text, uuid } from '../fields.ts';
+import { moment, text, uuid } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import { nullableString, type Specs, string } from '../spec.ts';
 
@@ -17,7 +17,12 @@ const evento = z.object({
   request_id: nullableString,
 });
 
-const filters = z.extend(pageQuery, { accion: z.optional(text('accion')), usuario_id: z.optional(uuid('usuario_id')) });
+const filters = z.extend(pageQuery, {
+  accion: z.optional(text('accion')),
+  usuario_id: z.optional(uuid('usuario_id')),
+  desde: z.optional(moment('desde', '00:00:00.000')),
+  hasta: z.optional(moment('hasta', '23:59:59.999')),
+});
 const answer = z.object({ datos: z.array(evento), siguiente: nullableString });
 
 export type Evento = z.output<typeof evento>;

@@ -58,6 +58,7 @@ export function selectAccount({ db }: Store, id: string): Rows<Cuenta> {
 export function listAccounts({ db }: Store, query: PageQuery): Promise<Page<Cuenta>> {
   return readPage(db, query, usuarios, {
     filter: matches(query.q, usuarios.email, usuarios.nombre),
+    counter: 'usuarios',
     key: [usuarios.email, usuarios.id],
     rows: ({ position, where, order, limit }) =>
       db.select({ item: accountColumns, position }).from(usuarios).where(where).orderBy(order).limit(limit),

@@ -1,27 +1,50 @@
+import type { SQL, SQLWrapper } from 'drizzle-orm';
 import { getTableColumns, sql } from 'drizzle-orm';
 import type { Page } from '../../contract/paging.ts';
 import type { AuditFilters, Evento } from '../../contract/routes/audit.ts';
+import type { Window } from '../../platform/db/paging.ts';
 import { readUncountedPage } from '../../platform/db/paging.ts';
 import { auditoria } from '../../platform/db/schema.ts';
 import { matches } from '../../platform/db/search.ts';
 import type { Store } from '../../platform/db/sql.ts';
-
-/** Without `empresaId`, every event. `usuario_id` matches who acted as well as to whom. */
+/**
+ * Without `empresaId`, every event. `usuario_id` matches who acted as well as to whom.
+ *
+ * The planner has no statistics, so a `+` keeps it off the indexes that would read more than the page.
+ */
 export function listEvents(
   { db }: Store,
   query: AuditFilters,
   empresaId?: string,
 ): Promise<Omit<Page<Evento>, 'total'>> {
   const { seq, copia_de, ...item } = getTableColumns(auditoria);
-  const conditions = [matches(query.q, item.accion, item.actor_email, item.usuario_email, item.ip)];
-  conditions.push(empresaId ? sql`empresa_id = ${empresaId}` : sql`${copia_de} is null`);
-  if (query.accion) conditions.push(sql`accion = ${query.accion}`);
-  if (query.usuario_id) conditions.push(sql`${query.usuario_id} in (actor_id, usuario_id)`);
+  const { usuario_id, accion, desde, hasta } = query;
+  const unindexed = sql.raw(usuario_id ? '+' : '');
+  const conditions = [
+    matches(query.q, item.accion, item.actor_email, item.usuario_email, item.ip),
+    empresaId ? sql`${unindexed}empresa_id = ${empresaId}` : sql`${copia_de} is null`,
+  ];
+  if (accion) conditions.push(sql`${unindexed}accion = ${accion}`);
+  if (desde) conditions.push(sql`created_at >= ${desde}`);
+  // A cursor is already within the range, and is the bound that the index should start from.
+  if (hasta) conditions.push(sql`${sql.raw(query.cursor ? '+' : '')}created_at <= ${hasta}`);
+
+  // Each index gives its newest page in order. An OR would read and sort all of the user's events.
+  const newestOfUser = ({ where, order, limit }: Window): SQL => {
+    const by = (column: SQLWrapper): SQL =>
+      sql`select seq from (select seq from auditoria where ${column} = ${usuario_id} and ${where} order by ${order} limit ${limit})`;
+    return sql`seq in (${by(item.actor_id)} union all ${by(item.usuario_id)})`;
+  };
   return readUncountedPage(query, {
     filter: sql.join(conditions, sql` and `),
     key: [item.created_at, seq],
     newestFirst: true,
-    rows: ({ position, where, order, limit }) =>
-      db.select({ item, position }).from(auditoria).where(where).orderBy(order).limit(limit),
+    rows: (window) =>
+      db
+        .select({ item, position: window.position })
+        .from(auditoria)
+        .where(usuario_id ? newestOfUser(window) : window.where)
+        .orderBy(window.order)
+        .limit(window.limit),
   });
 }

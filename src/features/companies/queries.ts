@@ -24,6 +24,7 @@ export function listCompanies({ db }: Store, query: PageQuery): Promise<Page<Emp
   const item = companyColumns;
   return readPage(db, query, empresas, {
     filter: matches(query.q, item.nombre, item.nombre_comercial, item.nif),
+    counter: 'empresas',
     key: [empresas.orden, item.id],
     rows: ({ position, where, order, limit }) =>
       db.select({ item, position }).from(empresas).where(where).orderBy(order).limit(limit),

@@ -79,10 +79,10 @@ function settleInvitations(store: Store, key: MembershipKey, when: SQL): Stateme
 }
 
 export function listMembers({ db }: Store, empresaId: string, query: PageQuery): Promise<Page<Miembro>> {
-  // Without a search, the count reads one index and no account.
   const searched = sql` and exists (select 1 from usuarios u where u.id = usuario_id and ${matches(query.q, sql`u.email`, sql`u.nombre`)})`;
   return readPage(db, query, usuarioEmpresas, {
     filter: sql`empresa_id = ${empresaId}${query.q ? searched : undefined}`,
+    counter: empresaId,
     key: [created_at, usuario_id],
     rows: ({ position, where, order, limit }) =>
       db

@@ -24,6 +24,7 @@ export function listUnsentMail({ db }: Store, query: PageQuery): Promise<Page<Co
   const item = { id, tipo, destinatario, estado, intentos, causa, created_at };
   return readPage(db, query, correos, {
     filter: matches(query.q, destinatario, causa),
+    counter: 'correos',
     key: [created_at, id],
     newestFirst: true,
     rows: ({ position, where, order, limit }) =>

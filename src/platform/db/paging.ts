@@ -1,6 +1,7 @@
-import { type SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { eq, type SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import { encodeCursor, type Page, type PageQuery } from '../../contract/paging.ts';
 import type { Db } from './connection.ts';
+import { contadores } from './schema.ts';
 import type { Rows } from './sql.ts';
 
 /** The parts that a list's query adds to its own fields and filter. */
@@ -17,6 +18,8 @@ export interface List<T> {
   /** A sort key and a unique tie-breaker. */
   key: [SQLWrapper, SQLWrapper];
   newestFirst?: boolean;
+  /** The row of `contadores` that holds the list's length, which spares counting it when nothing is searched for. */
+  counter?: string;
   rows: (window: Window) => Rows<{ item: T; position: string }>;
 }
 
@@ -46,7 +49,9 @@ export async function readUncountedPage<T>(query: PageQuery, list: List<T>): Pro
 export async function readPage<T>(db: Db, query: PageQuery, from: SQLWrapper, list: List<T>): Promise<Page<T>> {
   const [rows, [counted]] = await db.batch([
     selectPage(list, query),
-    db.select({ total: sql<number>`count(*)` }).from(sql`${from}`).where(list.filter),
+    list.counter && !query.q
+      ? db.select({ total: contadores.valor }).from(contadores).where(eq(contadores.clave, list.counter))
+      : db.select({ total: sql<number>`count(*)` }).from(sql`${from}`).where(list.filter),
   ]);
   return { ...toPage(rows, query.limite), total: counted?.total ?? 0 };
 }
