@@ -41,7 +41,7 @@ test("a company's lists hold nothing of another's", async () => {
   const [alpha, beta] = [await w.token(ADMIN), await w.token(BETA_ADMIN)];
   await w.addMember(alpha, 'solo-alpha@x.com');
   await w.invite(alpha, 'solo-alpha-invitada@x.com');
-  for (const path of ['empresa', 'usuarios', 'invitaciones', 'auditoria']) {
+  for (const path of ['empresa', 'usuarios', 'invitaciones', 'auditoria', 'auditoria/csv']) {
     const query = `?empresa_id=${ALPHA}`;
     expect((await w.call(`GET /api/${path}${query}`, { token: alpha })).text).toMatch(/alpha/i);
     expect((await w.call(`GET /api/${path}${query}`, { token: beta })).text).not.toMatch(

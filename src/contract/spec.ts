@@ -17,7 +17,9 @@ export interface Spec {
   query?: z.ZodMiniObject;
   body?: z.ZodMiniObject;
   /** The success envelope, less `estado`. */
-  answer: z.ZodMiniObject;
+  answer?: z.ZodMiniObject;
+  /** In place of `answer`, for a route whose handler makes its own response: its media type. */
+  produces?: string;
   created?: true;
   /** Beyond those that follow from the access level and the inputs. */
   errors?: ErrorCode[];

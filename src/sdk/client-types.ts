@@ -4,16 +4,19 @@ import type * as z from 'zod/mini';
 import type { Api } from '../contract/api.ts';
 
 /** A route, as `METHOD /path`. */
-export type RouteKey = keyof Api;
+export type RouteKey = { [K in keyof Api]: Api[K] extends { answer: unknown } ? K : never }[keyof Api];
 
-export type Input<K extends RouteKey> = (Api[K] extends { params: infer P }
+/** A route that answers with a file. */
+export type FileKey = Exclude<keyof Api, RouteKey>;
+
+export type Input<K extends keyof Api> = (Api[K] extends { params: infer P }
   ? { params: z.input<P> }
   : { params?: never }) &
   (Api[K] extends { query: infer Q } ? { query?: z.input<Q> } : { query?: never }) &
   (Api[K] extends { body: infer B } ? { body: z.input<B> } : { body?: never });
 
 /** The input, optional where the route needs none. */
-export type Arguments<K extends RouteKey> = object extends Input<K> ? [input?: Input<K>] : [input: Input<K>];
+export type Arguments<K extends keyof Api> = object extends Input<K> ? [input?: Input<K>] : [input: Input<K>];
 
 export type Answer<K extends RouteKey> = z.output<Api[K]['answer']> & { estado: 'exito' };
 

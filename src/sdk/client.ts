@@ -1,7 +1,7 @@
 import type { ErrorBody, ErrorCode, FieldError } from '../contract/errors.ts';
-import type { Answer, Arguments, Data, Item, ListKey, RouteKey } from './client-types.ts';
+import type { Answer, Arguments, Data, FileKey, Item, ListKey, RouteKey } from './client-types.ts';
 
-export type { Answer, Data, Input, Item, ListKey, RouteKey } from './client-types.ts';
+export type { Answer, Data, FileKey, Input, Item, ListKey, RouteKey } from './client-types.ts';
 export type { ErrorCode, FieldError };
 
 /** The API's codes, and two of the client's own: no answer, and an answer that is not Llavero's. */
@@ -55,6 +55,8 @@ export interface Client {
   call<K extends RouteKey>(route: K, ...input: Arguments<K>): Promise<Answer<K>>;
   /** Every item of a list, fetching pages as they are needed. */
   list<K extends ListKey>(route: K, ...input: Arguments<K>): AsyncGenerator<Item<K>>;
+  /** The whole of a file, such as the audit log as CSV. */
+  download<K extends FileKey>(route: K, ...input: Arguments<K>): Promise<Blob>;
   login(email: string, password: string, steps?: LoginSteps): Promise<Data<'POST /api/auth/login'>>;
   selectCompany(empresaId: string): Promise<Data<'POST /api/auth/seleccionar-empresa'>>;
   logout(): Promise<void>;
@@ -100,32 +102,41 @@ export function createClient(options: ClientOptions): Client {
     options.onToken?.(next);
   }
 
-  async function send<T>(route: string, input: AnyInput = {}): Promise<T> {
+  const offline = (cause: unknown): never => {
+    throw new LlaveroError(
+      { codigo: 'sin_conexion', mensaje: 'No se pudo conectar con el servidor' },
+      undefined,
+      cause,
+    );
+  };
+  const unexpected = (response: Response): LlaveroError =>
+    new LlaveroError({ codigo: 'respuesta_invalida', mensaje: 'El servidor dio una respuesta inesperada' }, response);
+
+  /** Gives a successful response, or throws the API's error. */
+  async function request(route: string, input: AnyInput = {}): Promise<Response> {
     const sentToken = token;
-    const response = await transport(toRequest(options, route, input, sentToken)).catch((cause: unknown) => {
-      throw new LlaveroError(
-        { codigo: 'sin_conexion', mensaje: 'No se pudo conectar con el servidor' },
-        undefined,
-        cause,
-      );
-    });
-    const answer: (T & { estado: 'exito'; datos?: { token?: string } }) | ErrorBody | null = await response
+    const response = await transport(toRequest(options, route, input, sentToken)).catch(offline);
+    if (response.ok) return response;
+    const error: ErrorBody | null = await response
       .text()
       .then(JSON.parse)
       .catch(() => null);
-    if (answer?.estado === 'exito') {
-      if (answer.datos?.token) setToken(answer.datos.token);
-      if (route === 'POST /api/auth/logout' || route === 'POST /api/auth/eliminar-cuenta') setToken(null);
-      return answer;
-    }
-    if (answer?.estado !== 'error')
-      throw new LlaveroError(
-        { codigo: 'respuesta_invalida', mensaje: 'El servidor dio una respuesta inesperada' },
-        response,
-      );
+    if (error?.estado !== 'error') throw unexpected(response);
     // A late 401 for an earlier token must not discard the current one.
     if (response.status === 401 && token && token === sentToken) setToken(null);
-    throw new LlaveroError(answer, response);
+    throw new LlaveroError(error, response);
+  }
+
+  async function send<T>(route: string, input?: AnyInput): Promise<T> {
+    const response = await request(route, input);
+    const answer: (T & { estado: string; datos?: { token?: string } }) | null = await response
+      .text()
+      .then(JSON.parse)
+      .catch(() => null);
+    if (answer?.estado !== 'exito') throw unexpected(response);
+    if (answer.datos?.token) setToken(answer.datos.token);
+    if (route === 'POST /api/auth/logout' || route === 'POST /api/auth/eliminar-cuenta') setToken(null);
+    return answer;
   }
 
   async function* list<T>(route: string, input: AnyInput = {}): AsyncGenerator<T> {
@@ -144,6 +155,7 @@ export function createClient(options: ClientOptions): Client {
     },
     call: send,
     list,
+    download: async (route: string, input?: AnyInput) => (await request(route, input)).blob().catch(offline),
     async login(email, password, { askCode, chooseCompany } = {}) {
       let { datos } = await client.call('POST /api/auth/login', { body: { email, password } });
       if ('desafio' in datos) {

@@ -2,7 +2,8 @@ import type { Item } from 'llavero/client';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { AuditAction } from '../contract/vocabulary.ts';
-import { api } from './state.ts';
+import { api, notifyFailure } from './state.ts';
+import { download } from './ui/download.ts';
 import { joined, Title, when } from './ui/layout.tsx';
 import { Row, useList } from './ui/list.tsx';
 
@@ -58,23 +59,52 @@ function describe({ actor_email, usuario_email, detalle, ip, created_at }: Item<
 }
 
 export function AuditLog({ route }: { route: 'GET /api/auditoria' | 'GET /api/adminapp/auditoria' }): VNode {
-  const [accion, setAccion] = useState('');
-  const list = useList((query) => api.call(route, { query: { ...query, accion: accion || undefined } }), {
-    filterKey: accion,
+  const [filters, setFilters] = useState<{ accion?: string; desde?: string; hasta?: string }>({});
+  const list = useList((query) => api.call(route, { query: { ...query, ...filters } }), {
+    filterKey: JSON.stringify(filters),
   });
+
+  function saveCsv(): void {
+    api
+      .download(`${route}/csv`, { query: { ...filters, q: list.q } })
+      .then((file) => download('auditoria.csv', file), notifyFailure);
+  }
+
+  const day = (name: 'desde' | 'hasta', label: string, time: string): VNode => (
+    <label class="field">
+      {label}
+      <input
+        type="date"
+        max="9999-12-31"
+        onChange={({ currentTarget: { value } }) =>
+          setFilters({ ...filters, [name]: value ? new Date(`${value}T${time}`).toISOString() : undefined })
+        }
+      />
+    </label>
+  );
   return (
     <>
       <Title text="Auditoría">
-        <select aria-label="Tipo de evento" onChange={(event) => setAccion(event.currentTarget.value)}>
-          <option value="">Todos los eventos</option>
-          {[...ACTION_NAMES].map(([value, name]) => (
-            <option key={value} value={value}>
-              {name}
-            </option>
-          ))}
-        </select>
+        <button type="button" onClick={saveCsv}>
+          Descargar CSV
+        </button>
       </Title>
       <div class="card">
+        <div class="filters">
+          <label class="field">
+            Tipo de evento
+            <select onChange={(event) => setFilters({ ...filters, accion: event.currentTarget.value || undefined })}>
+              <option value="">Todos los eventos</option>
+              {[...ACTION_NAMES].map(([value, name]) => (
+                <option key={value} value={value}>
+                  {name}
+                </option>
+              ))}
+            </select>
+          </label>
+          {day('desde', 'Desde', '00:00:00.000')}
+          {day('hasta', 'Hasta', '23:59:59.999')}
+        </div>
         {list.view({
           search: 'Buscar por email o IP',
           empty: 'No hay eventos.',

@@ -1,4 +1,6 @@
-import { expect, test } from 'vitest';
+import { parse } from 'csv-parse/sync';
+import { describe, expect, test } from 'vitest';
+import { createClient } from '../../src/sdk/client.ts';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT } from '../support/demo.ts';
 import { createWorld, expectError } from '../support/world.ts';
 
@@ -88,4 +90,54 @@ test('events are filtered by date, both ends included, or by time', async () => 
   ]);
   for (const bad of ['2020-02-30', '01/02/2020', '2020-01-02T10:00'])
     expectError(await w.call(`GET /api/auditoria?desde=${bad}`, { token }), 400, 'datos_invalidos');
+});
+
+describe('as CSV', () => {
+  const download = async (w, token, query) =>
+    (
+      await createClient({ url: 'https://auth.test', fetch: w.fetch, token }).download('GET /api/auditoria/csv', {
+        query,
+      })
+    ).text();
+  const manyEvents = (w) =>
+    w.sql(
+      "insert into auditoria (id, accion, empresa_id, created_at) with recursive n(i) as (select 1 union all select i + 1 from n where i < 4500) select i, 'logout', ?, '2020-01-01T00:00:00.000Z' from n",
+      [ALPHA],
+    );
+
+  test('no cell is a formula, whether a spreadsheet splits at commas or semicolons', async () => {
+    const w = await createWorld();
+    const token = await w.token(ADMIN);
+    for (const email of ['=1+1@x.com', '+2@x.com', '-3@x.com']) await w.ok('POST /api/invitaciones', token, { email });
+    await w.ok('PUT /api/empresa', token, { nombre: 'Peña, "SL";=SUM(A1); @B2' });
+    const csv = await download(w, token);
+    const events = parse(csv, { bom: true, columns: true });
+    expect(events.map(({ usuario_email }) => usuario_email)).toEqual([
+      '',
+      "'-3@x.com",
+      "'+2@x.com",
+      "'=1+1@x.com",
+      ADMIN.email,
+    ]);
+    expect(JSON.parse(events[0].detalle).nombre).toBe(`Peña, "SL";'=SUM(A1);' @B2`);
+    expect(csv.split(/[,;\n]/).filter((cell) => /^[\s"]*[=+\-@]/.test(cell))).toEqual([]);
+  });
+
+  test('holds every event that passes the filters, however many', async () => {
+    const w = await createWorld();
+    await manyEvents(w);
+    const events = parse(await download(w, await w.token(ADMIN), { hasta: '2020-01-01' }), {
+      bom: true,
+      columns: true,
+    });
+    expect([events.length, new Set(events.map(({ id }) => id)).size]).toEqual([4500, 4500]);
+  });
+
+  test('that cannot be read to its end fails, and does not pass for whole', async () => {
+    const w = await createWorld();
+    await manyEvents(w);
+    const token = await w.token(ADMIN);
+    await w.fault('db', { skip: 2, status: 500 });
+    await expect(download(w, token)).rejects.toMatchObject({ codigo: 'sin_conexion' });
+  });
 });

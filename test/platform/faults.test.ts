@@ -256,7 +256,8 @@ describe('bad input', () => {
         const answer = await w.call(`${method} ${url}`, { token, body });
         statuses.add(answer.status);
         expect(answer.status, `${method} ${url}`).toBeLessThan(500);
-        expect(answer.body.estado).toBe(answer.status < 300 ? 'exito' : 'error');
+        if (answer.body || !path.endsWith('/csv'))
+          expect(answer.body.estado).toBe(answer.status < 300 ? 'exito' : 'error');
       });
       await fc.assert(property, { seed: 20261218, numRuns: 30 });
     }

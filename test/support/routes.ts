@@ -182,6 +182,8 @@ export const ROUTES = {
     2,
     async (w) => ({ body: await w.ok('POST /api/invitaciones', await w.token(ADMIN), newAccount()) }),
   ],
+  'GET /api/auditoria/csv': [ADMINS, 2],
+  'GET /api/adminapp/auditoria/csv': [SUPERADMIN, 2],
   'GET /api/adminapp/auditoria': [SUPERADMIN, 2],
   'POST /api/adminapp/correos/:id/reintentar': [
     SUPERADMIN,

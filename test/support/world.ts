@@ -36,6 +36,7 @@ function checkAgainstOpenApi(method, path, { status, body }) {
   const operation = Object.entries(openApi.paths).find(([pattern]) => isThisPath(pattern))?.[1][method.toLowerCase()];
   if (!operation || operation.tags[0] === 'Documents') return;
   expect(Object.keys(operation.responses), `${method} ${path}: ${body?.codigo}`).toContain(String(status));
+  if (!operation.responses[status].content['application/json']) return;
   const closed = JSON.parse(
     JSON.stringify(operation.responses[status].content['application/json'].schema),
     (_key, value) => (value?.properties ? { ...value, additionalProperties: false } : value),

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { TOTP } from 'otpauth';
 import { expect, test } from 'vitest';
 import { ADMIN, ANA, BETA, BETA_ADMIN, linkIn, ROOT } from '../support/demo.ts';
@@ -182,6 +183,10 @@ test('a superadmin makes a company and its admin, who invites someone, who accep
   await admin.open('Auditoría');
   await admin.sees('Invitación aceptada');
   await admin.review('audit');
+  const [file] = await Promise.all([admin.page.waitForEvent('download'), admin.press('Descargar CSV')]);
+  expect(readFileSync(await file.path(), 'utf8')).toContain('"invitacion_aceptada","nuria@x.com"');
+  await admin.page.getByLabel('Hasta').fill('2020-01-01');
+  await admin.sees('No hay eventos');
   for (const { page } of [root, admin, guest]) expect(await page.locator('img[src="x"], b').count()).toBe(0);
 });
 

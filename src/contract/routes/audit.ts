@@ -23,6 +23,8 @@ const filters = z.extend(pageQuery, {
   desde: z.optional(moment('desde', '00:00:00.000')),
   hasta: z.optional(moment('hasta', '23:59:59.999')),
 });
+const platformFilters = z.extend(filters, { empresa_id: z.optional(uuid('empresa_id')) });
+const UNPAGED = { limite: true, cursor: true } as const;
 const answer = z.object({ datos: z.array(evento), siguiente: nullableString });
 
 export type Evento = z.output<typeof evento>;
@@ -33,7 +35,19 @@ export const auditApi = {
   'GET /api/adminapp/auditoria': {
     summary: 'All events, newest first',
     access: 'superadmin',
-    query: z.extend(filters, { empresa_id: z.optional(uuid('empresa_id')) }),
+    query: platformFilters,
     answer,
+  },
+  'GET /api/auditoria/csv': {
+    summary: "The company's events, all that pass the filters, as CSV",
+    access: 'admin',
+    query: z.omit(filters, UNPAGED),
+    produces: 'text/csv',
+  },
+  'GET /api/adminapp/auditoria/csv': {
+    summary: 'All events that pass the filters, as CSV',
+    access: 'superadmin',
+    query: z.omit(platformFilters, UNPAGED),
+    produces: 'text/csv',
   },
 } satisfies Specs;

@@ -29,6 +29,10 @@ function json(schema: z.ZodMiniType): Content {
   return { 'application/json': { schema: jsonSchema(schema) } };
 }
 
+function opaque(type: string): Content {
+  return { [type]: { schema: { type: type.endsWith('json') ? 'object' : 'string' } } };
+}
+
 function errorCodes({ method, spec }: Route): ErrorCode[] {
   const codes = new Set<ErrorCode>(spec.errors);
   const add = (condition: unknown, ...more: ErrorCode[]): void => {
@@ -77,7 +81,9 @@ function operation(route: Route): Operation {
   const { method, path, spec } = route;
   const success = {
     description: 'Success',
-    content: json(z.object({ estado: z.literal('exito'), ...spec.answer.shape })),
+    content: spec.produces
+      ? opaque(spec.produces)
+      : json(z.object({ estado: z.literal('exito'), ...spec.answer?.shape })),
   };
   return {
     ...heading(method, path, spec.summary, spec.access),
@@ -88,11 +94,10 @@ function operation(route: Route): Operation {
 }
 
 function documentOperation({ path, summary, type }: DescribedDocument): Operation {
-  const content: Content = { [type]: { schema: { type: type === 'application/json' ? 'object' : 'string' } } };
   return {
     ...heading('GET', path, summary, 'public'),
     tags: ['Documents'],
-    responses: { 200: { description: 'Success', content } },
+    responses: { 200: { description: 'Success', content: opaque(type) } },
   };
 }
 

@@ -11,7 +11,10 @@ type Validated<S extends Spec> = {
 };
 
 export type RouteContext<S extends Spec> = Context<AppEnv, string, Validated<S>>;
-type Handler<S extends Spec> = (c: RouteContext<S>, scope: Scope) => Promise<z.output<S['answer']>>;
+type Handler<S extends Spec> = (
+  c: RouteContext<S>,
+  scope: Scope,
+) => Promise<S extends { answer: infer A extends z.ZodMiniObject } ? z.output<A> : Response>;
 
 export interface Route {
   method: string;
@@ -42,7 +45,10 @@ export function routesOf<Api extends Specs>(
 
     const answer = async (c: RouteContext<Api[Key]>): Promise<Response> => {
       c.set('validated', true);
-      return c.json<object>({ estado: 'exito', ...(await handler(c, c.get('scope'))) }, spec.created ? 201 : 200);
+      const result: object = await handler(c, c.get('scope'));
+      return result instanceof Response
+        ? result
+        : c.json<object>({ estado: 'exito', ...result }, spec.created ? 201 : 200);
     };
     const mount: Route['mount'] = (app, access) => {
       app.on(method, path, access);

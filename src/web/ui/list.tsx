@@ -12,6 +12,8 @@ export interface ListQuery {
 }
 
 export interface List<T> {
+  /** What is being searched for. */
+  q?: string;
   reload: () => void;
   view: (options: { search?: string; empty: string; row: (item: T) => VNode }) => VNode;
 }
@@ -121,5 +123,5 @@ export function useList<T>(
       )}
     </>
   );
-  return { reload, view };
+  return { q: q || undefined, reload, view };
 }
