@@ -1,4 +1,5 @@
 // Writes src/generated/: the version, the password blocklist and the bundled pages, as modules the Worker imports.
+import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -24,7 +25,6 @@ function bundle(entry) {
 }
 
 mkdirSync(out, { recursive: true });
-writeModule('version.ts', { VERSION: JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).version });
 // Packing takes a third of a second, and this script runs before every command.
 const changedAt = (file) => statSync(join(root, file), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 if (
@@ -34,8 +34,13 @@ if (
   writeModule('common-passwords.ts', { COMMON_PASSWORDS: (await import('./blocklist.mjs')).packedBlocklist() });
   utimesSync(join(out, 'common-passwords.ts'), new Date(), new Date());
 }
-writeModule('assets.ts', {
+const assets = {
   APP_JS: bundle('src/web/main.tsx'),
   DOCS_JS: bundle('src/web/reference/main.tsx'),
   STYLE_CSS: bundle('src/web/style.css'),
+};
+writeModule('assets.ts', assets);
+writeModule('version.ts', {
+  VERSION: JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).version,
+  ASSETS_VERSION: createHash('sha256').update(JSON.stringify(assets)).digest('hex').slice(0, 12),
 });

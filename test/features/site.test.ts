@@ -10,7 +10,7 @@ test.each(['/', '/docs'])('%s runs no inline script, loads nothing foreign, and 
   expect(headers.get('Content-Security-Policy')).not.toMatch(/unsafe|https?:|\*/);
   expect(headers.get('Referrer-Policy')).toBe('no-referrer');
   expect(text.match(/<script[^>]*>[^<]*/g)).toEqual([
-    expect.stringMatching(/^<script type="module" src="\/assets\/\w+\.js">$/),
+    expect.stringMatching(/^<script type="module" src="\/assets\/\w+\.js\?v=\w+">$/),
   ]);
   expect(text).not.toContain('//');
 });
@@ -31,4 +31,20 @@ test('PAGES=false turns the pages off, and leaves the reference', async () => {
   const w = await createWorld({ PAGES: 'false' });
   for (const path of ['/', '/assets/app.js']) expectError(await w.call(`GET ${path}`), 404, 'no_encontrado');
   expect((await w.call('GET /docs')).status).toBe(200);
+});
+
+test('assets are cached for good under their version, and the page that names it is not cached', async () => {
+  const w = await createWorld();
+  const page = await w.call('GET /');
+  const cacheOf = async (path) => (await w.call(`GET ${path}`)).headers.get('Cache-Control');
+  const versioned = page.text.match(/\/assets\/[\w.]+\?v=\w+/g);
+  expect([page.headers.get('Cache-Control'), versioned.length >= 2]).toEqual(['no-store', true]);
+  for (const path of versioned) expect(await cacheOf(path)).toContain('immutable');
+  // During a deploy, an old Worker may be asked for the new version.
+  expect([await cacheOf('/assets/app.js?v=another'), await cacheOf('/assets/app.js')]).toEqual([
+    'no-cache',
+    'no-cache',
+  ]);
+  const headers = { 'If-None-Match': (await w.call('GET /assets/icon.svg')).headers.get('ETag') };
+  expect((await w.call('GET /assets/icon.svg', { headers })).status).toBe(304);
 });

@@ -1,7 +1,9 @@
 import type { Hono } from 'hono';
+import { etag } from 'hono/etag';
 import { html } from 'hono/html';
 import { ApiError } from '../../contract/errors.ts';
 import type { PageSettings } from '../../contract/page-settings.ts';
+import { ASSETS_VERSION } from '../../generated/version.ts';
 import type { Route } from '../../platform/http/route.ts';
 import type { AppEnv, Scope } from '../../platform/http/scope.ts';
 import type { DescribedDocument } from './openapi.ts';
@@ -38,8 +40,8 @@ async function shell(
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${title}</title>
 <link rel="icon" href="/assets/icon.svg">
-<link rel="stylesheet" href="/assets/style.css">
-<script type="module" src="${script}"></script>
+<link rel="stylesheet" href="/assets/style.css?v=${ASSETS_VERSION}">
+<script type="module" src="${script}?v=${ASSETS_VERSION}"></script>
 </head>
 <body><div id="app"></div><noscript>${noScript}</noscript></body>
 </html>`;
@@ -102,12 +104,20 @@ const DOCUMENTS: Document[] = [
   },
 ];
 
+/** The HTML is never cached, and names its assets by version, so a deploy takes effect with the next page. */
+function assetCaching(askedVersion: string | undefined): string {
+  if (askedVersion === ASSETS_VERSION) return 'public, max-age=31536000, immutable';
+  return 'no-cache';
+}
+
 export function mountDocuments(app: Hono<AppEnv>, routes: Route[]): void {
   for (const { path, type, isPage, content } of DOCUMENTS) {
+    if (path.startsWith('/assets/')) app.get(path, etag());
     app.get(path, async (c) => {
       const scope = c.get('scope');
       if (isPage && !scope.config.pages) throw new ApiError('no_encontrado');
       if (type === 'text/html') c.header('Content-Security-Policy', PAGE_POLICY);
+      if (path.startsWith('/assets/')) c.header('Cache-Control', assetCaching(c.req.query('v')));
       return c.body(await content(scope, routes), 200, { 'Content-Type': `${type}; charset=utf-8` });
     });
   }
