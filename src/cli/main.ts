@@ -55,6 +55,11 @@ const COMMANDS = new Map<string, Command>(
       argument: 'required',
       run: async (file) => (await import('./transfer/export.ts')).exportFile(userPath(file)),
     },
+    rekey: {
+      usage: 'rekey',
+      help: 'Rewrite the stored secrets from ENCRYPTION_KEY_PREVIOUS to ENCRYPTION_KEY. Give the Worker both first.',
+      run: async () => (await import('./rekey.ts')).rekey(),
+    },
     keys: {
       usage: 'keys [secret|es256|encryption]',
       help: 'Print a new JWT_SECRET, JWT_PRIVATE_KEYS or ENCRYPTION_KEY; with no argument, all three by name.',

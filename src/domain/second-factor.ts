@@ -2,7 +2,9 @@ import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
 import type { Claims } from '../contract/claims.ts';
 import { ApiError, invalidField } from '../contract/errors.ts';
-import { hashRecoveryCode, normalizeCode, openSecret, totpStep } from '../platform/crypto/second-factor.ts';
+import type { EncryptionKeys } from '../platform/crypto/sealing.ts';
+import { sealMark, unseal } from '../platform/crypto/sealing.ts';
+import { hashRecoveryCode, normalizeCode, totpStep } from '../platform/crypto/second-factor.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
 import { logFailure } from '../platform/http/log.ts';
 import type { Scope } from '../platform/http/scope.ts';
@@ -28,7 +30,7 @@ export function refuseIfSpent(store: Store, proof: Proof): Refusal[] {
     'step' in proof
       ? sql`totp_paso < ${proof.step}`
       : sql`exists (select 1 ${RECOVERY_CODES} where value = ${proof.recoveryHash})`;
-  const sameFactor = sql`totp_secreto = ${totp_secreto} and totp_activo = ${Number(totp_activo)}`;
+  const sameFactor = sql`instr(totp_secreto, ${totp_secreto && sealMark(totp_secreto)}) = 1 and totp_activo = ${Number(totp_activo)}`;
   return [
     refuseThrottled(store, 'codigo', id),
     refuse(
@@ -54,10 +56,10 @@ function unavailable(scope: Scope, problem: string): ApiError {
   return new ApiError('2fa_no_disponible');
 }
 
-export function encryptionKey(scope: Scope): string {
-  const key = scope.config.keys.encryptionKey;
-  if (!key) throw unavailable(scope, 'is not set, and the second factor needs it');
-  return key;
+export function requireEncryptionKeys(scope: Scope): EncryptionKeys {
+  const keys = scope.config.encryptionKeys;
+  if (!keys) throw unavailable(scope, 'is not set, and the second factor needs it');
+  return keys;
 }
 
 /**
@@ -70,7 +72,7 @@ export async function confirmCode(
   typed: string,
   refusals: Refusal[] = [],
 ): Promise<Proof> {
-  const key = encryptionKey(scope);
+  const keys = requireEncryptionKeys(scope);
   if (!account.totp_secreto) throw new ApiError('2fa_no_configurado');
   stopIfThrottled(account.codeBlockedUntil);
   const code = normalizeCode(typed);
@@ -78,7 +80,7 @@ export async function confirmCode(
   const recoveryHash = await hashRecoveryCode(account.id, code);
   if (account.codigos_recuperacion?.includes(recoveryHash)) return { account, recoveryHash };
 
-  const secret = await openSecret(key, account.id, account.totp_secreto);
+  const secret = await unseal(keys, { purpose: 'totp', rowId: account.id }, account.totp_secreto);
   if (!secret) throw unavailable(scope, 'does not open a stored second factor');
   const step = await totpStep(secret, code, scope.now, scope.config.totpWindow);
   if (step !== null && step > account.totp_paso) return { account, step };

@@ -54,7 +54,7 @@ export function soleCompany({ empresas }: LoginAccount): Company | undefined {
 export function obstacle(scope: Scope, account: LoginAccount): ErrorCode | undefined {
   if (!account.estado) return 'usuario_desactivado';
   if (!account.superadmin && account.empresas.length === 0) return 'sin_empresas';
-  if (account.totp_activo && !scope.config.keys.encryptionKey) return '2fa_no_disponible';
+  if (account.totp_activo && !scope.config.encryptionKeys) return '2fa_no_disponible';
   return undefined;
 }
 

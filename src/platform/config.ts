@@ -1,5 +1,6 @@
 import { isLongEnough, MIN_SECRET_BYTES } from '../sdk/signature.ts';
 import { type Keyring, loadKeyring } from './crypto/keyring.ts';
+import type { EncryptionKeys } from './crypto/sealing.ts';
 import type { DatabaseAddress } from './db/connection.ts';
 import { SettingError, type SettingName, type Settings } from './settings.ts';
 
@@ -14,6 +15,7 @@ export interface PasswordPolicy {
 
 export interface Config {
   keys: Keyring;
+  encryptionKeys?: EncryptionKeys;
   tokenTtlSeconds: number;
   /** 0 if logins do not end for lack of use. */
   idleMs: number;
@@ -102,6 +104,12 @@ export function databaseAddress(env: Settings): DatabaseAddress {
   };
 }
 
+export function encryptionKeys(env: Settings): EncryptionKeys | undefined {
+  if (optional(env, 'ENCRYPTION_KEY_PREVIOUS'))
+    return [secret(env, 'ENCRYPTION_KEY'), secret(env, 'ENCRYPTION_KEY_PREVIOUS')];
+  return optional(env, 'ENCRYPTION_KEY') ? [secret(env, 'ENCRYPTION_KEY')] : undefined;
+}
+
 function rangeUrl(env: Settings): string | undefined {
   const given = optional(env, 'PWNED_PASSWORDS_URL');
   if (!given) return undefined;
@@ -129,8 +137,8 @@ async function readConfig(env: Settings): Promise<Config> {
       previousSecret: optional(env, 'JWT_SECRET_PREVIOUS') && secret(env, 'JWT_SECRET_PREVIOUS'),
       privateKeys: optional(env, 'JWT_PRIVATE_KEYS'),
       parties: { issuer: optional(env, 'JWT_ISSUER'), audience: optional(env, 'JWT_AUDIENCE') },
-      encryptionKey: optional(env, 'ENCRYPTION_KEY') && secret(env, 'ENCRYPTION_KEY'),
     }),
+    encryptionKeys: encryptionKeys(env),
     tokenTtlSeconds: duration(env, 'JWT_EXPIRE', '7d', 1),
     idleMs: duration(env, 'SESSION_IDLE', strict ? '12h' : '0', 0) * 1000,
     strict,

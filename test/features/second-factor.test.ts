@@ -1,6 +1,6 @@
 import { decodeJwt } from 'jose';
 import { describe, expect, test, vi } from 'vitest';
-import { sealSecret } from '../../src/platform/crypto/second-factor.ts';
+import { reseal, seal } from '../../src/platform/crypto/sealing.ts';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT, tally, times } from '../support/demo.ts';
 import { createWorld, expectError, totp, travel, withoutSid } from '../support/world.ts';
 
@@ -49,7 +49,11 @@ describe('enrolment and login', () => {
 
   test("RFC 6238's SHA-1 vectors log in", async () => {
     const { w } = await enrolled();
-    const sealed = await sealSecret(w.env.ENCRYPTION_KEY, await w.idOf(ADMIN), 'GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ');
+    const sealed = await seal(
+      [w.env.ENCRYPTION_KEY],
+      { purpose: 'totp', rowId: await w.idOf(ADMIN) },
+      'GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ',
+    );
     await w.sql('update usuarios set totp_secreto = ?, totp_paso = 0 where email = ?', [sealed, ADMIN.email]);
     await w.settle();
     for (const [seconds, eightDigits] of [
@@ -297,4 +301,19 @@ test('the owner is told once when wrong codes reach the limit', async () => {
   expect(await notices()).toEqual([]);
   await times(4, () => verify(w, open, 'no'));
   expect(await notices()).toHaveLength(1);
+});
+
+test('ENCRYPTION_KEY_PREVIOUS still opens a secret, and resealing it does not fail a login under way', async () => {
+  const { w, secreto } = await enrolled();
+  const keys = ['a-test-encryption-key-that-is-the-next', w.env.ENCRYPTION_KEY];
+  w.configure({ ENCRYPTION_KEY: keys[0], ENCRYPTION_KEY_PREVIOUS: keys[1] });
+  const [{ id, totp_secreto }] = await w.sql('select id, totp_secreto from usuarios where totp_activo');
+  const open = await challenge(w);
+  const { answer } = await w.holdWrite(400, () => verify(w, open, totp(secreto)));
+  await w.sql('update usuarios set totp_secreto = ? where id = ?', [
+    await reseal(keys, { purpose: 'totp', rowId: id }, totp_secreto),
+    id,
+  ]);
+  expect((await answer).status).toBe(200);
+  expect(await loginWith(w.configure({ ENCRYPTION_KEY_PREVIOUS: '' }), totp(secreto, 1))).toBe(200);
 });

@@ -5,9 +5,10 @@ import { confirmPassword } from '../../domain/attempts.ts';
 import { readOwnCredentials } from '../../domain/credentials.ts';
 import { refuseUnlessLive } from '../../domain/liveness.ts';
 import type { Confirmed } from '../../domain/second-factor.ts';
-import { confirmCode, confirmIdentity, encryptionKey } from '../../domain/second-factor.ts';
+import { confirmCode, confirmIdentity, requireEncryptionKeys } from '../../domain/second-factor.ts';
 import { loginAnswer, obstacle } from '../../domain/sign-in.ts';
-import { newRecoveryCodes, newTotpSecret, sealSecret } from '../../platform/crypto/second-factor.ts';
+import { seal } from '../../platform/crypto/sealing.ts';
+import { newRecoveryCodes, newTotpSecret } from '../../platform/crypto/second-factor.ts';
 import { epochSeconds, readLink } from '../../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import type { Scope } from '../../platform/http/scope.ts';
@@ -29,10 +30,15 @@ export const secondFactorRoutes: Route[] = [
   route('POST /api/auth/2fa/configurar', async (c, scope) => {
     const claims = c.get('claims');
     const account = await readOwnCredentials(scope, claims);
-    const key = encryptionKey(scope);
+    const keys = requireEncryptionKeys(scope);
     const refusals = await confirmPassword(scope, claims, account, c.req.valid('json').password);
     const datos = await newTotpSecret(account.email);
-    await savePendingSecret(scope, account, await sealSecret(key, account.id, datos.secreto), refusals);
+    await savePendingSecret(
+      scope,
+      account,
+      await seal(keys, { purpose: 'totp', rowId: account.id }, datos.secreto),
+      refusals,
+    );
     return { datos };
   }),
 

@@ -11,7 +11,6 @@ export interface Keyring {
   publicKeys: JWK[];
   /** What link keys are derived from: the current secret, then the previous one. */
   secrets: [string, ...string[]];
-  encryptionKey?: string;
 }
 
 interface KeySettings {
@@ -19,7 +18,6 @@ interface KeySettings {
   previousSecret?: string;
   privateKeys?: string;
   parties: Parties;
-  encryptionKey?: string;
 }
 
 const part = z.string().check(z.minLength(1));
@@ -46,17 +44,11 @@ async function loadEs256(
   }
 }
 
-export async function loadKeyring({
-  secret,
-  previousSecret,
-  privateKeys,
-  parties,
-  encryptionKey,
-}: KeySettings): Promise<Keyring> {
+export async function loadKeyring({ secret, previousSecret, privateKeys, parties }: KeySettings): Promise<Keyring> {
   const secrets: Keyring['secrets'] = previousSecret ? [secret, previousSecret] : [secret];
-  if (privateKeys) return { ...(await loadEs256(privateKeys, parties)), parties, secrets, encryptionKey };
+  if (privateKeys) return { ...(await loadEs256(privateKeys, parties)), parties, secrets };
   const signer = { key: await importHmacKey(secret), alg: 'HS256' } as const;
-  return { signer, verifyAccess: hmacVerifier(secrets, parties), parties, publicKeys: [], secrets, encryptionKey };
+  return { signer, verifyAccess: hmacVerifier(secrets, parties), parties, publicKeys: [], secrets };
 }
 
 /** A key for one purpose, by HKDF. What it signs or encrypts is worthless under any other purpose. */

@@ -1,9 +1,6 @@
-import { base64url } from 'jose';
-import { deriveKey } from './keyring.ts';
 import { sha256 } from './tokens.ts';
 
 const TOTP_OPTIONS = { algorithm: 'SHA1', digits: 6, period: 30 } as const;
-const IV_BYTES = 12;
 const RECOVERY_CODES = 10;
 /** 120 bits: too many to search, so a fast hash is enough. */
 const RECOVERY_BYTES = 15;
@@ -44,30 +41,4 @@ export async function newRecoveryCodes(usuarioId: string): Promise<{ codes: stri
     codes: codes.map((code) => code.replace(/(.{4})(?=.)/g, '$1-')),
     hashes: await Promise.all(codes.map((code) => hashRecoveryCode(usuarioId, code))),
   };
-}
-
-/** The user's id is authenticated data: a secret copied to another row does not decrypt. */
-function gcm(iv: Uint8Array<ArrayBuffer>, usuarioId: string): Parameters<typeof crypto.subtle.encrypt>[0] {
-  return { name: 'AES-GCM', iv, additionalData: new TextEncoder().encode(usuarioId) };
-}
-
-export async function sealSecret(encryptionKey: string, usuarioId: string, secret: string): Promise<string> {
-  const iv = crypto.getRandomValues(new Uint8Array(IV_BYTES));
-  const key = await deriveKey(encryptionKey, 'totp', 'AES-GCM');
-  const sealed = await crypto.subtle.encrypt(gcm(iv, usuarioId), key, new TextEncoder().encode(secret));
-  return `v1.${base64url.encode(iv)}.${base64url.encode(new Uint8Array(sealed))}`;
-}
-
-/** Null under another key, or for another user. */
-export async function openSecret(encryptionKey: string, usuarioId: string, stored: string): Promise<string | null> {
-  const [, iv = '', sealed = ''] = stored.split('.');
-  const key = await deriveKey(encryptionKey, 'totp', 'AES-GCM');
-  try {
-    const parameters = gcm(Uint8Array.from(base64url.decode(iv)), usuarioId);
-    return new TextDecoder().decode(
-      await crypto.subtle.decrypt(parameters, key, Uint8Array.from(base64url.decode(sealed))),
-    );
-  } catch {
-    return null;
-  }
 }
