@@ -11,6 +11,8 @@ import { CommandError } from '../environment.ts';
 import { type Dataset, emptyDataset, type Findings, type Located } from './dataset.ts';
 
 export const FORMAT = { formato: 'llavero', version: 2 } as const;
+export const INCONSISTENT =
+  'This export is not one consistent state: the service changed the data while it was being read.';
 export const MAX_EXPORT_BYTES: number = 500 * 2 ** 20;
 
 const id = uuid('id');
@@ -132,7 +134,7 @@ export function readExport(file: Buffer, findings: Findings): Dataset {
 
   const header = new Map<unknown, unknown>();
   const unknownSections = new Set<unknown>();
-  walk(file, ['$.formato', '$.version', '$.*.*'], (value, key, section) => {
+  walk(file, ['$.formato', '$.version', '$.consistente', '$.*.*'], (value, key, section) => {
     if (section === undefined) header.set(key, value);
     else if (sections.has(section)) sections.get(section)?.(value, `${section}[${key}]`);
     else unknownSections.add(section);
@@ -146,6 +148,7 @@ export function readExport(file: Buffer, findings: Findings): Dataset {
     throw new CommandError(
       `This export is version ${version}; this release reads versions 1 to ${FORMAT.version}. Upgrade first.`,
     );
+  if (header.get('consistente') === false) findings.warnings.push(INCONSISTENT);
   for (const section of unknownSections) findings.faults.push(`${section}: is not a section of an export`);
   return dataset;
 }
