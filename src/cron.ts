@@ -1,5 +1,5 @@
 import { sendDueMail } from './domain/mail/send.ts';
-import { prune } from './domain/prune.ts';
+import { noteCronRun, prune } from './domain/prune.ts';
 import { loadConfig } from './platform/config.ts';
 import { logFailure } from './platform/http/log.ts';
 import { backgroundJob } from './platform/http/middleware.ts';
@@ -14,6 +14,7 @@ export async function scheduled(_controller: unknown, env: Bindings): Promise<vo
   if (config) {
     await Promise.all([
       sendDueMail(backgroundJob(config, runId)).catch(keep),
+      noteCronRun(backgroundJob(config, runId)).catch(keep),
       prune(backgroundJob(config, runId), config.auditRetentionDays).catch(keep),
     ]);
   }

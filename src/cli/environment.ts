@@ -11,13 +11,22 @@ export class CommandError extends Error {}
 /** The same from src/cli and from dist/cli. */
 export const PACKAGE_ROOT: string = fileURLToPath(new URL('../..', import.meta.url));
 
-export function devVars(): Environment {
-  return existsSync('.dev.vars') ? parseEnv(readFileSync('.dev.vars', 'utf8').replace(/^\uFEFF/, '')) : {};
+let chosenFile: string | undefined;
+
+/** `--settings FILE`: a deployment's settings, which then need not be left in a shell. */
+export function useSettingsFile(path: string): void {
+  if (!existsSync(path)) throw new CommandError(`There is no settings file at ${path}.`);
+  chosenFile = path;
 }
 
-/** The process's environment, over `.dev.vars`. */
+export function devVars(): Environment {
+  const file = chosenFile ?? '.dev.vars';
+  return existsSync(file) ? parseEnv(readFileSync(file, 'utf8').replace(/^\uFEFF/, '')) : {};
+}
+
+/** The process's environment over `.dev.vars`; or a chosen file over the environment. */
 export function readEnvironment(): Environment {
-  return { ...devVars(), ...process.env };
+  return chosenFile ? { ...process.env, ...devVars() } : { ...devVars(), ...process.env };
 }
 
 export function dataDir(env: Environment): string {

@@ -3,11 +3,12 @@ import { parseArgs } from 'node:util';
 import { VERSION } from '../generated/version.ts';
 import { databaseFailure } from '../platform/db/connection.ts';
 import { SettingError } from '../platform/settings.ts';
-import { CommandError, userPath } from './environment.ts';
+import { CommandError, userPath, useSettingsFile } from './environment.ts';
 
 interface Flags {
   'dry-run'?: boolean;
   encoding?: string;
+  mail?: string;
 }
 
 interface Command {
@@ -55,6 +56,13 @@ const COMMANDS = new Map<string, Command>(
       argument: 'required',
       run: async (file) => (await import('./transfer/export.ts')).exportFile(userPath(file)),
     },
+    doctor: {
+      usage: 'doctor [URL] [--mail ADDRESS]',
+      help: 'Check the settings, the database and, given its URL, the deployed Worker. --mail sends a test mail.',
+      flags: ['mail'],
+      argument: 'optional',
+      run: async (url, flags) => (await import('./doctor/doctor.ts')).doctor(url, flags.mail),
+    },
     rekey: {
       usage: 'rekey',
       help: 'Rewrite the stored secrets from ENCRYPTION_KEY_PREVIOUS to ENCRYPTION_KEY. Give the Worker both first.',
@@ -74,7 +82,7 @@ function helpFor(commands: Iterable<Command>): string {
 ${[...commands].map(({ usage, help }) => `  llavero ${usage}\n      ${help}`).join('\n')}
 
 Commands act on TURSO_DATABASE_URL, or else on the embedded database in DATA_DIR (.data).
-Settings come from the environment, then from .dev.vars.`;
+Settings come from the environment, then from .dev.vars; with --settings FILE, first from that file.`;
 }
 
 async function main(): Promise<void> {
@@ -85,9 +93,11 @@ async function main(): Promise<void> {
       version: { type: 'boolean' },
       'dry-run': { type: 'boolean' },
       encoding: { type: 'string' },
+      mail: { type: 'string' },
+      settings: { type: 'string' },
     },
   });
-  const { help, version, ...flags } = values;
+  const { help, version, settings, ...flags } = values;
   const [name = 'help', argument = '', ...extra] = positionals;
   const command = COMMANDS.get(name);
   if (version) return console.log(VERSION);
@@ -97,6 +107,7 @@ async function main(): Promise<void> {
   const strayFlag = Object.keys(flags).some((flag) => !command.flags?.some((allowed) => allowed === flag));
   const wrongArgument = argument ? !command.argument : command.argument === 'required';
   if (strayFlag || wrongArgument || extra.length > 0) throw new CommandError(`Usage: llavero ${command.usage}`);
+  if (settings) useSettingsFile(userPath(settings));
   await command.run(argument, flags);
 }
 

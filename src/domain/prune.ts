@@ -1,7 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
-import { auditoria, correos, intentos, invitaciones, sesiones } from '../platform/db/schema.ts';
-import { iso, type Rows, type Store } from '../platform/db/sql.ts';
+import { auditoria, contadores, correos, intentos, invitaciones, sesiones } from '../platform/db/schema.ts';
+import { iso, LAST_USE_STEP_MS, type Rows, type Store } from '../platform/db/sql.ts';
 import { EXPIRED_KEPT_MS } from './invitations.ts';
 import { LONGEST_WINDOW_MS } from './throttle.ts';
 
@@ -10,6 +10,18 @@ const FAILED_MAIL_DAYS = 30;
 // The database has one writer: small batches let logins in between.
 const BATCH_ROWS = 500;
 const MAX_BATCHES = 20;
+
+/** For `doctor`. Written every five minutes, not on every run. */
+export async function noteCronRun({ db, now }: Store): Promise<void> {
+  await db
+    .insert(contadores)
+    .values({ clave: 'cron', valor: now })
+    .onConflictDoUpdate({
+      target: contadores.clave,
+      set: { valor: now },
+      setWhere: sql`valor < ${now - LAST_USE_STEP_MS}`,
+    });
+}
 
 export async function prune({ db, now, idleMs }: Store, auditRetentionDays: number): Promise<void> {
   const deleteSome = (table: SQLiteTable, expired: SQL): Rows<unknown> =>

@@ -39,8 +39,10 @@ export interface Bindings extends Settings {
 /** Names the setting and the rule, never the value. */
 export class SettingError extends Error {
   override name = 'SettingError';
+  readonly setting: SettingName;
 
   constructor(setting: SettingName, rule: string) {
     super(`${setting} ${rule}`);
+    this.setting = setting;
   }
 }

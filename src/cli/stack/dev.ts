@@ -1,18 +1,16 @@
-import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, renameSync, rmSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { parseEnv } from 'node:util';
 import { loadConfig } from '../../platform/config.ts';
 import { connect } from '../../platform/db/connection.ts';
-import { SETTING_NAMES } from '../../platform/settings.ts';
 import { createDataDir, embeddedFile, engineAddress, migrateDatabase, requireMigrated } from '../database.ts';
-import { CommandError, dataDir, devVars, type Environment, readEnvironment } from '../environment.ts';
-import { newSecret } from '../keys.ts';
+import { CommandError, dataDir, readEnvironment } from '../environment.ts';
 import { demoAccountLines, seedDemo } from './demo.ts';
 import { type Engine, openEngine } from './engine.ts';
 import { hranaHandler } from './hrana.ts';
 import { mailCatcher } from './mail-catcher.ts';
 import { HOST, serve } from './serve.ts';
+import { basePort, isRemote, workerSettings } from './settings.ts';
 import { startWorker } from './worker.ts';
 
 const CRON_INTERVAL_MS = 10_000;
@@ -24,51 +22,6 @@ export interface Stack {
   settings: Record<string, string>;
   /** Adds something to close when the stack stops. */
   onStop: (close: () => unknown) => void;
-}
-
-function basePort(env: Environment): number {
-  const port = Number(env.PORT || 8787);
-  if (Number.isInteger(port) && port >= 1 && port <= 65_533) return port;
-  throw new CommandError('PORT must be a whole number from 1 to 65533: the stack uses it and the next two.');
-}
-
-function generatedSecrets(env: Environment): Environment {
-  const file = join(dataDir(env), 'secrets.env');
-  if (!existsSync(file)) {
-    writeFileSync(`${file}.new`, `JWT_SECRET=${newSecret()}\nENCRYPTION_KEY=${newSecret()}\n`, { mode: 0o600 });
-    renameSync(`${file}.new`, file);
-  }
-  return parseEnv(readFileSync(file, 'utf8'));
-}
-
-/** Anything but plain loopback may be production's. */
-function isRemote({ TURSO_DATABASE_URL }: Environment): boolean {
-  return (
-    Boolean(TURSO_DATABASE_URL) &&
-    !/^(localhost|127(\.\d+){3}|\[::1\])$/.test(URL.parse(TURSO_DATABASE_URL ?? '')?.hostname ?? '')
-  );
-}
-
-function workerSettings(env: Environment, port: number): Record<string, string> {
-  const given = Object.fromEntries(
-    [...SETTING_NAMES, ...Object.keys(devVars())].flatMap((name) =>
-      env[name] === undefined ? [] : [[name, env[name]]],
-    ),
-  );
-  return {
-    ...(!isRemote(env) && { NODE_ENV: 'development' }),
-    APP_URL: `http://${HOST}:${port}/`,
-    MAIL_FROM: 'Llavero <acceso@llavero.localhost>',
-    ...generatedSecrets(env),
-    // A second factor enrolled under this machine's key would lock its user out of the real deployment.
-    ...(isRemote(env) && { ENCRYPTION_KEY: '' }),
-    ...given,
-    ...(!env.TURSO_DATABASE_URL && { TURSO_DATABASE_URL: `http://${HOST}:${port + 1}` }),
-    ...(!env.RESEND_API_KEY && {
-      RESEND_API_KEY: 're_local_catcher',
-      RESEND_BASE_URL: env.RESEND_BASE_URL || `http://${HOST}:${port + 2}`,
-    }),
-  };
 }
 
 /** A new database is built aside and then moved into place, so that it is never found half made. */
@@ -109,7 +62,7 @@ export async function startStack(main: string = OWN_WORKER): Promise<Stack> {
   const env = readEnvironment();
   const port = basePort(env);
   createDataDir(env);
-  const settings = workerSettings(env, port);
+  const settings = workerSettings(env);
   const config = await loadConfig(settings);
   const onStop = stopOnSignal();
   const report = [`Pages and API   http://${HOST}:${port}`, `API reference   http://${HOST}:${port}/docs`];

@@ -6,7 +6,11 @@ import { listUnsentMail, pingDatabase, retryMail } from './queries.ts';
 const route = routesOf(statusApi);
 
 export const statusRoutes: Route[] = [
-  route('GET /api/version', async () => ({ datos: { nombre: 'Llavero', version: VERSION } })),
+  route('GET /api/version', async (c, { now }) => {
+    // The Worker's own clock, for `doctor`.
+    c.header('Date', new Date(now).toUTCString());
+    return { datos: { nombre: 'Llavero', version: VERSION } };
+  }),
 
   route('GET /health', async (_c, scope) => {
     await pingDatabase(scope);

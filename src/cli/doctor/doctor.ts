@@ -1,0 +1,62 @@
+import { existsSync } from 'node:fs';
+import { canonicalEmail, isEmail } from '../../contract/address.ts';
+import type { Config } from '../../platform/config.ts';
+import { sendThroughResend } from '../../platform/mail/resend.ts';
+import { embeddedFile, engineAddress } from '../database.ts';
+import { CommandError, readEnvironment } from '../environment.ts';
+import { openEngine } from '../stack/engine.ts';
+import { workerSettings } from '../stack/settings.ts';
+import { checkDatabase } from './database.ts';
+import { checkDeployment } from './deployment.ts';
+import type { Finding } from './finding.ts';
+import { fail, ok } from './finding.ts';
+import { checkSettings, isSound, readAllSettings } from './settings.ts';
+
+async function checkSending({ mail }: Config, to: string): Promise<Finding> {
+  const text = 'This is the test mail that llavero doctor was asked to send.';
+  const delivery = await sendThroughResend(mail, crypto.randomUUID(), to, {
+    subject: 'Llavero test mail',
+    text,
+    html: `<p>${text}</p>`,
+  });
+  if (delivery.outcome === 'sent') return ok('test mail', `Resend took it; see that it reaches ${to}`);
+  return fail(
+    'test mail',
+    `${delivery.cause}. Check RESEND_API_KEY, and that MAIL_FROM's domain is verified at Resend.`,
+  );
+}
+
+async function* findings(origin?: string, mailTo?: string): AsyncGenerator<Finding> {
+  const env = readEnvironment();
+  const file = embeddedFile(env);
+  // With no database named, a local stack's is checked, under the settings that the stack would use.
+  const engine = !env.TURSO_DATABASE_URL && existsSync(file) ? openEngine(file) : undefined;
+  const reading = await readAllSettings(engine ? workerSettings(env) : env);
+  const { config } = reading;
+  yield* checkSettings(reading);
+
+  const keys = (isSound(reading, 'ENCRYPTION_KEY') && config.encryptionKeys) || [];
+  if (engine) yield* checkDatabase(engineAddress(engine), file, keys);
+  else if (isSound(reading, 'TURSO_DATABASE_URL'))
+    yield* checkDatabase(config.database, new URL(config.database.url).host, keys);
+  engine?.close();
+
+  if (origin) yield* checkDeployment(origin, isSound(reading, 'APP_URL', 'PUBLIC_URL') ? config.publicUrl : undefined);
+  if (!mailTo) return;
+  yield isSound(reading, 'RESEND_API_KEY', 'RESEND_BASE_URL', 'MAIL_FROM')
+    ? await checkSending(config, mailTo)
+    : fail('test mail', 'not sent. Mend the mail settings first.');
+}
+
+export async function doctor(url: string, mailTo?: string): Promise<void> {
+  const origin = /^https?:/.test(url) ? URL.parse(url)?.origin : undefined;
+  if (url && !origin) throw new CommandError("The Worker's URL must be like https://auth.example.com.");
+  if (mailTo !== undefined && !isEmail(canonicalEmail(mailTo)))
+    throw new CommandError(`"${mailTo}" is not an email address.`);
+  let failures = 0;
+  for await (const { verdict, check, text } of findings(origin, mailTo)) {
+    console.log(`${verdict.padEnd(6)}${check.padEnd(12)}${text}`);
+    if (verdict === 'FAIL') failures++;
+  }
+  if (failures > 0) throw new CommandError(`${failures} check(s) failed.`);
+}

@@ -1,0 +1,56 @@
+import { existsSync, readFileSync } from 'node:fs';
+import type { Config } from '../../platform/config.ts';
+import { loadConfig } from '../../platform/config.ts';
+import type { SettingName, Settings } from '../../platform/settings.ts';
+import { SettingError } from '../../platform/settings.ts';
+import { MIN_SECRET_BYTES } from '../../sdk/signature.ts';
+import type { Finding } from './finding.ts';
+import { fail, ok, warn } from './finding.ts';
+
+/** Take the place of a bad required setting, so that the ones after it are read too. */
+const STAND_INS: Settings = {
+  JWT_SECRET: 'x'.repeat(MIN_SECRET_BYTES),
+  ENCRYPTION_KEY: 'x'.repeat(MIN_SECRET_BYTES),
+  APP_URL: 'https://stand-in.invalid',
+  TURSO_DATABASE_URL: 'https://stand-in.invalid',
+  RESEND_API_KEY: 'x',
+  MAIL_FROM: 'x@stand-in.invalid',
+};
+
+export interface Reading {
+  config: Config;
+  /** Their values in `config` mean nothing. */
+  bad: SettingError[];
+}
+
+/** Reads as the Worker does, but goes on past a bad setting. */
+export async function readAllSettings(env: Settings, bad: SettingError[] = []): Promise<Reading> {
+  try {
+    return { config: await loadConfig(env), bad };
+  } catch (error) {
+    if (!(error instanceof SettingError) || bad.some(({ setting }) => setting === error.setting)) throw error;
+    return readAllSettings({ ...env, [error.setting]: STAND_INS[error.setting] }, [...bad, error]);
+  }
+}
+
+export function isSound({ bad }: Reading, ...names: SettingName[]): boolean {
+  return bad.every(({ setting }) => !names.includes(setting));
+}
+
+/** Turso's host names end in their region, as in `.aws-eu-west-1.turso.io`. */
+function* checkPlacement({ database }: Config): Generator<Finding> {
+  const [, cloud, region] = /\.(aws)-([a-z]+-[a-z]+-\d)\.turso\.io$/.exec(new URL(database.url).hostname) ?? [];
+  if (!region || !existsSync('wrangler.toml')) return;
+  const wanted = `region = "${cloud}:${region}"`;
+  yield readFileSync('wrangler.toml', 'utf8').split(/\r?\n/).includes(wanted)
+    ? ok('placement', `beside the database, in ${region}`)
+    : warn('placement', `the database is in ${region}. Put ${wanted} under [placement] in wrangler.toml, and deploy.`);
+}
+
+export function* checkSettings({ config, bad }: Reading): Generator<Finding> {
+  for (const { message } of bad) yield fail('settings', `${message}. See docs/settings.md.`);
+  if (bad.length === 0) yield ok('settings', 'all valid');
+  if (config.strict && !config.encryptionKeys)
+    yield fail('settings', 'STRICT makes superadmins enrol, which needs ENCRYPTION_KEY. Set it.');
+  yield* checkPlacement(config);
+}
