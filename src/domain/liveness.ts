@@ -18,11 +18,14 @@ export function companiesOf(usuarioId: string | SQL = sql`usuarios.id`): SQL {
 }
 
 /**
- * Null when the user may not act in the company. `totp_activo` stands for "this login passed a second factor":
+ * Whether a login meets the rule of company `e`. `totp_activo` stands for "this login passed a second factor":
  * enrolling ends the user's other logins, and from then on only an answered challenge starts one.
  */
+export const MEETS_RULE: SQL = sql`(usuarios.totp_activo or not e.exige_2fa)`;
+
+/** Null when the user may not act in the company. */
 export function roleIn(empresaId: string): SQL<Role> {
-  return sql`(select m.rol ${companiesOf()} and m.empresa_id = ${empresaId} and (usuarios.totp_activo or not e.exige_2fa))`;
+  return sql`(select m.rol ${companiesOf()} and m.empresa_id = ${empresaId} and ${MEETS_RULE})`;
 }
 
 function roleNow({ empresa_id }: Claims): SQL<Role> {

@@ -1,103 +1,119 @@
+// Every way of signing in proves who someone is, and then ends in `startLogin`.
+
 import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
 import { canonicalEmail } from '../contract/address.ts';
 import type { ErrorCode } from '../contract/errors.ts';
-import { sortedBy, sortKey } from '../contract/fold.ts';
-import type { ListedCompany, LoginData } from '../contract/routes/login.ts';
-import type { CompanyRole, LoginMethod, Role } from '../contract/vocabulary.ts';
-import { signAccessToken } from '../platform/crypto/tokens.ts';
-import type { Statement, Store } from '../platform/db/sql.ts';
+import type { LoginData } from '../contract/routes/login.ts';
+import type { LoginMethod, Role } from '../contract/vocabulary.ts';
+import { epochSeconds, signAccessToken } from '../platform/crypto/tokens.ts';
+import { sesiones } from '../platform/db/schema.ts';
+import type { Statement } from '../platform/db/sql.ts';
+import { insertIf, iso } from '../platform/db/sql.ts';
 import type { Scope } from '../platform/http/scope.ts';
 import type { AuditEvent } from './audit.ts';
 import { ownEvent } from './audit.ts';
+import { commit } from './change.ts';
+import type { Company } from './company-list.ts';
+import { listed } from './company-list.ts';
 import type { Account } from './credentials.ts';
-import { companiesOf } from './liveness.ts';
-import { endOldestLogins } from './logins.ts';
+import { deleteLogins, endOldestLogins } from './logins.ts';
 import { noteEntry } from './memberships.ts';
+import type { Refusal } from './refusal.ts';
 import { rememberNetwork } from './throttle.ts';
 
-export interface Company extends ListedCompany {
-  nif: string | null;
-  rol: CompanyRole;
-  exige_2fa: 0 | 1;
+const MAX_USER_AGENT = 255;
+
+export type LoginAccount = Pick<Account, 'id' | 'email' | 'nombre' | 'tema' | 'estado' | 'superadmin'> & {
+  empresas: Company[];
+};
+
+export interface ProvenLogin {
+  metodo: LoginMethod;
+  /** The challenge that becomes this login. */
+  sid?: string;
+  /** The company asked for. It is ignored unless the login may enter it. */
+  empresaId?: string;
+  /** What would show, at the moment of writing, that the proof no longer holds. */
+  refusals: Refusal[];
+  /** Run first, in the same batch. */
+  effects?: (applied: SQL) => Statement[];
 }
 
-export type LoginAccount = Account & { empresas: Company[] };
-
-/** All of a user's companies as one column, so that a thousand cost no further round trip. */
-export const companiesColumn: SQL<Company[]> =
-  sql`(select json_group_array(json_object('empresa_id', e.id, 'nombre', e.nombre, 'nombre_comercial', e.nombre_comercial,
-    'nif', e.nif, 'rol', m.rol, 'exige_2fa', e.exige_2fa)) ${companiesOf()})`.mapWith((json): Company[] =>
-    JSON.parse(json),
-  );
-
-/** Its tax id, or else the end of its id: a company that copies another's name can copy its tax id too. */
-function tellApart(company: Company, namesakes: Company[]): string | undefined {
-  if (namesakes.length < 2) return undefined;
-  const hasOwnNif = company.nif && namesakes.every((other) => other === company || other.nif !== company.nif);
-  return hasOwnNif ? `${company.nif}` : `#${company.empresa_id.slice(-8)}`;
-}
-
-export function listed(companies: Company[]): ListedCompany[] {
-  const byName = Map.groupBy(companies, ({ nombre }) => sortKey(nombre));
-  return sortedBy(companies, ({ nombre, nombre_comercial }) => nombre_comercial || nombre).map((company) => {
-    const { empresa_id, nombre, nombre_comercial } = company;
-    return { empresa_id, nombre, nombre_comercial, distintivo: tellApart(company, byName.get(sortKey(nombre)) ?? []) };
-  });
+export interface LoginAnswer {
+  mensaje: 'Login exitoso';
+  datos: LoginData;
 }
 
 export function soleCompany({ empresas }: LoginAccount): Company | undefined {
   return empresas.length === 1 ? empresas[0] : undefined;
 }
 
-/** Why an account whose password is right still may not log in. */
-export function obstacle(scope: Scope, account: LoginAccount): ErrorCode | undefined {
+/** Why someone who has proved who they are still may not log in. */
+export function obstacle(account: LoginAccount): ErrorCode | undefined {
   if (!account.estado) return 'usuario_desactivado';
-  if (!account.superadmin && account.empresas.length === 0) return 'sin_empresas';
-  if (account.totp_activo && !scope.config.encryptionKeys) return '2fa_no_disponible';
-  return undefined;
+  return !account.superadmin && account.empresas.length === 0 ? 'sin_empresas' : undefined;
 }
 
-function roleAcross(companies: Company[]): Role {
-  return companies.every((company) => company.rol === 'admin') ? 'admin' : 'user';
+export function failedLogin(email: string, motivo: ErrorCode, account?: LoginAccount): AuditEvent {
+  return {
+    accion: 'login_fallido',
+    usuario: { id: account?.id, email },
+    empresaId: account && soleCompany(account)?.empresa_id,
+    detalle: { motivo },
+  };
 }
 
-/** The company that a login enters without choosing. */
-function enteredAtOnce(account: LoginAccount): string | undefined {
-  const sole = soleCompany(account);
-  return sole?.exige_2fa && !account.totp_activo ? undefined : sole?.empresa_id;
+/** The role of a token that has no company yet. */
+export function roleAcross({ superadmin, empresas }: LoginAccount): Role {
+  if (superadmin) return 'superadmin';
+  return empresas.every((company) => company.rol === 'admin') ? 'admin' : 'user';
 }
 
-/** The contract's answer for a login that has been stored. */
-export async function loginAnswer(
-  scope: Scope,
-  account: LoginAccount,
-  sid: string,
-  exp: number,
-): Promise<{ mensaje: string; datos: LoginData }> {
+export function loginRow(scope: Scope, usuario_id: string, id: string, exp: number): typeof sesiones.$inferInsert {
+  return {
+    id,
+    usuario_id,
+    ip: scope.ip,
+    user_agent: scope.userAgent?.slice(0, MAX_USER_AGENT).toWellFormed(),
+    created_at: iso(scope.now),
+    expira_en: iso(exp * 1000),
+    ultimo_uso: scope.idleMs ? iso(scope.now) : null,
+  };
+}
+
+function loginData(account: LoginAccount, token: string, rol: Role, entered?: Company): LoginData {
   const { id, email, nombre, tema, empresas } = account;
-  const empresa_id = enteredAtOnce(account);
-  const mustEnrol = empresas.length === 1 && !empresa_id;
-  const rol = account.superadmin ? 'superadmin' : roleAcross(empresas);
-  const token = await signAccessToken(scope.config.keys, { id, email, rol, empresa_id, sid, exp }, scope.now);
-  const datos: LoginData = { token, usuario: { id, email, nombre, rol, empresa_id, tema } };
-  const mensaje = 'Login exitoso';
-  if (empresas.length > 1)
-    return { mensaje, datos: { requiere_seleccion_empresa: true, ...datos, empresas: listed(empresas) } };
-  if (mustEnrol) return { mensaje, datos: { requiere_configurar_2fa: true, ...datos, empresas: listed(empresas) } };
-  return { mensaje, datos };
+  const datos = { token, usuario: { id, email, nombre, rol, empresa_id: entered?.empresa_id, tema } };
+  if (entered || empresas.length === 0) return datos;
+  const next =
+    empresas.length > 1 ? { requiere_seleccion_empresa: true as const } : { requiere_configurar_2fa: true as const };
+  return { ...next, ...datos, empresas: listed(empresas) };
 }
 
-/** What follows from every completed login, whatever proved it. */
-export function afterLogin(store: Store, account: LoginAccount, when: SQL): Statement[] {
-  const entered = enteredAtOnce(account);
-  return [
-    ...(entered ? [noteEntry(store, account.id, entered, when)] : []),
-    endOldestLogins(store, account.id, false, when),
-    rememberNetwork(store, canonicalEmail(account.email), when),
-  ];
-}
+/** Stores the login and gives the contract's answer. */
+export async function startLogin(scope: Scope, account: LoginAccount, login: ProvenLogin): Promise<LoginAnswer> {
+  const { id, email } = account;
+  const { metodo, sid = crypto.randomUUID() } = login;
+  const exp = epochSeconds(scope.now) + scope.config.tokenTtlSeconds;
+  const wanted = account.empresas.find(({ empresa_id }) => empresa_id === login.empresaId) ?? soleCompany(account);
+  const entered = wanted?.opens ? wanted : undefined;
 
-export function loginEvent(account: LoginAccount, metodo: LoginMethod): AuditEvent {
-  return { ...ownEvent('login', account, soleCompany(account)?.empresa_id), detalle: { metodo } };
+  const event = { ...ownEvent('login', account, (entered ?? soleCompany(account))?.empresa_id), detalle: { metodo } };
+  await commit(scope, event, login.refusals, (applied) => [
+    ...(login.effects?.(applied) ?? []),
+    ...(login.sid ? [deleteLogins(scope, id, sql`id = ${sid} and ${applied}`)] : []),
+    insertIf(scope.db, sesiones, loginRow(scope, id, sid, exp), applied),
+    endOldestLogins(scope, id, false, applied),
+    rememberNetwork(scope, canonicalEmail(email), applied),
+    ...(entered ? [noteEntry(scope, id, entered.empresa_id, applied)] : []),
+  ]);
+
+  const rol = entered?.rol ?? roleAcross(account);
+  const token = await signAccessToken(
+    scope.config.keys,
+    { id, email, rol, empresa_id: entered?.empresa_id, sid, exp },
+    scope.now,
+  );
+  return { mensaje: 'Login exitoso', datos: loginData(account, token, rol, entered) };
 }

@@ -45,6 +45,8 @@ type LoginData = Data<'POST /api/auth/2fa/verificar'>;
 
 /** The questions that a login may raise. Where one is not supplied, `login` returns the answer that raised it. */
 export interface LoginSteps {
+  /** A company to enter at once, if the user may. */
+  empresaId?: string;
   askCode?: () => string | Promise<string>;
   chooseCompany?: (empresas: NonNullable<LoginData['empresas']>) => string | Promise<string>;
 }
@@ -156,8 +158,8 @@ export function createClient(options: ClientOptions): Client {
     call: send,
     list,
     download: async (route: string, input?: AnyInput) => (await request(route, input)).blob().catch(offline),
-    async login(email, password, { askCode, chooseCompany } = {}) {
-      let { datos } = await client.call('POST /api/auth/login', { body: { email, password } });
+    async login(email, password, { empresaId, askCode, chooseCompany } = {}) {
+      let { datos } = await client.call('POST /api/auth/login', { body: { email, password, empresa_id: empresaId } });
       if ('desafio' in datos) {
         if (!askCode) return datos;
         ({ datos } = await client.call('POST /api/auth/2fa/verificar', {

@@ -1,7 +1,7 @@
 import { decodeJwt } from 'jose';
 import { describe, expect, test } from 'vitest';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, NOBODY, ROOT } from '../support/demo.ts';
-import { createWorld, expectError } from '../support/world.ts';
+import { createWorld, expectError, totp } from '../support/world.ts';
 
 const COMPANIES = [
   { empresa_id: ALPHA, nombre: 'Empresa Alpha SL', nombre_comercial: 'Alpha' },
@@ -140,4 +140,26 @@ test('tema is saved, and comes back in me and login', async () => {
   expect((await w.ok('GET /api/auth/me', token)).tema).toBe('dark');
   expect((await w.login(ANA)).datos.usuario.tema).toBe('dark');
   expect((await w.login(ADMIN)).datos.usuario.tema).toBe('light');
+});
+
+test('login enters the company asked for at once, through a challenge too, and ignores one that it may not enter', async () => {
+  const w = await createWorld();
+  const login = (empresa_id) => w.ok('POST /api/auth/login', undefined, { ...ANA, empresa_id });
+  await w.sql("update usuario_empresas set rol = 'admin' where empresa_id = ?", [BETA]);
+  expect(await login(BETA.toUpperCase())).toEqual({ token, usuario: { ...ana, rol: 'admin', empresa_id: BETA } });
+  await w.sql('update empresas set exige_2fa = 1 where id = ?', [BETA]);
+  for (const ignored of [BETA, NOBODY, 'junk', 7, null])
+    expect(await login(ignored)).toEqual({
+      requiere_seleccion_empresa: true,
+      token,
+      usuario: ana,
+      empresas: COMPANIES,
+    });
+
+  const { secreto } = await w.enrol(ANA, await w.token(ANA));
+  const answer = await w.ok('POST /api/auth/2fa/verificar', undefined, {
+    desafio: (await login(BETA)).desafio,
+    codigo: totp(secreto),
+  });
+  expect(await w.ok('GET /api/auth/verificar', answer.token)).toMatchObject({ empresa_id: BETA });
 });

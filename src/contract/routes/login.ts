@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { email } from '../address.ts';
-import { currentPassword, object, tema } from '../fields.ts';
+import { currentPassword, object, tema, uuid } from '../fields.ts';
 import { messageAndData, nullableString, type Specs, string } from '../spec.ts';
 import { ROLES } from '../vocabulary.ts';
 
@@ -17,6 +17,9 @@ export const listedCompanies = z.array(
 );
 export const onlyIfTrue = z.optional(z.literal(true));
 
+/** Only a wish: whatever does not name a company of the user's is ignored. */
+export const wantedCompany = z.optional(z.catch(z.optional(uuid('empresa_id')), undefined));
+
 export const loginData = z.object({
   requiere_seleccion_empresa: onlyIfTrue,
   requiere_configurar_2fa: onlyIfTrue,
@@ -32,7 +35,7 @@ export const loginApi = {
   'POST /api/auth/login': {
     summary: 'Log in. An account with a second factor gets a challenge in place of a token',
     access: 'public',
-    body: object({ email, password: currentPassword('password') }),
+    body: object({ email, password: currentPassword('password'), empresa_id: wantedCompany }),
     answer: messageAndData(z.union([loginData, z.object({ requiere_2fa: z.literal(true), desafio: string })])),
     errors: ['credenciales_invalidas', 'usuario_desactivado', 'sin_empresas', '2fa_no_disponible'],
   },

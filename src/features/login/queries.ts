@@ -4,21 +4,24 @@ import { canonicalEmail } from '../../contract/address.ts';
 import { accountId } from '../../domain/accounts.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
-import { refuseIfChanged, upgradeHash } from '../../domain/credentials.ts';
+import { companiesColumn } from '../../domain/company-list.ts';
+import type { Account } from '../../domain/credentials.ts';
+import { refuseIfChanged } from '../../domain/credentials.ts';
 import { endOldestLogins } from '../../domain/logins.ts';
+import type { Refusal } from '../../domain/refusal.ts';
 import { refuse } from '../../domain/refusal.ts';
-import type { LoginAccount } from '../../domain/sign-in.ts';
-import { afterLogin, companiesColumn, loginEvent, soleCompany } from '../../domain/sign-in.ts';
+import type { LoginAccount, ProvenLogin } from '../../domain/sign-in.ts';
+import { loginRow, soleCompany } from '../../domain/sign-in.ts';
 import { blockedUntil, refuseThrottled } from '../../domain/throttle.ts';
+import { epochSeconds, LINK_TTL_SECONDS, signLink } from '../../platform/crypto/tokens.ts';
 import { sesiones, usuarios } from '../../platform/db/schema.ts';
-import { insertIf, iso, ONE_ROW, type Store } from '../../platform/db/sql.ts';
-
-const MAX_USER_AGENT = 255;
+import { insertIf, ONE_ROW, type Store } from '../../platform/db/sql.ts';
+import type { Scope } from '../../platform/http/scope.ts';
 
 export async function readForLogin(
   store: Store,
   address: Address,
-): Promise<{ account?: LoginAccount; blockedUntil: number }> {
+): Promise<{ account?: Account & LoginAccount; blockedUntil: number }> {
   const [row] = await store.db
     .select({
       account: getTableColumns(usuarios),
@@ -34,42 +37,26 @@ export async function readForLogin(
   };
 }
 
-interface NewLogin {
-  sid: string;
-  exp: number;
-  userAgent?: string;
-  upgradedHash?: string;
+/** Refuses if the account changed while its hash was being checked. */
+export function refuseStaleProof(store: Store, account: Account): Refusal[] {
+  return [
+    refuseThrottled(store, 'password', canonicalEmail(account.email)),
+    refuseIfChanged('credenciales_invalidas', account),
+    refuse(
+      'credenciales_invalidas',
+      sql`(select totp_activo from usuarios where id = ${account.id}) != ${Number(account.totp_activo)}`,
+    ),
+  ];
 }
 
-/** Stores a login, or for an enrolled user a challenge, unless the account changed while its hash was checked. */
-export async function startLogin(store: Store, account: LoginAccount, login: NewLogin): Promise<void> {
-  const row = {
-    id: login.sid,
-    usuario_id: account.id,
-    pendiente: account.totp_activo,
-    ip: store.ip,
-    user_agent: login.userAgent?.slice(0, MAX_USER_AGENT).toWellFormed(),
-    created_at: iso(store.now),
-    expira_en: iso(login.exp * 1000),
-    ultimo_uso: store.idleMs ? iso(store.now) : null,
-  };
-  await commit(
-    store,
-    account.totp_activo
-      ? ownEvent('2fa_desafio', account, soleCompany(account)?.empresa_id)
-      : loginEvent(account, 'password'),
-    [
-      refuseThrottled(store, 'password', canonicalEmail(account.email)),
-      refuseIfChanged('credenciales_invalidas', account),
-      refuse(
-        'credenciales_invalidas',
-        sql`(select totp_activo from usuarios where id = ${account.id}) != ${Number(account.totp_activo)}`,
-      ),
-    ],
-    (applied) => [
-      insertIf(store.db, sesiones, row, applied),
-      ...(row.pendiente ? [endOldestLogins(store, account.id, true, applied)] : afterLogin(store, account, applied)),
-      ...(login.upgradedHash ? [upgradeHash(store, account, login.upgradedHash, applied)] : []),
-    ],
-  );
+/** Returns the challenge's token, which also carries the company that was asked for. */
+export async function openChallenge(scope: Scope, account: LoginAccount, login: ProvenLogin): Promise<string> {
+  const sid = crypto.randomUUID();
+  const row = loginRow(scope, account.id, sid, epochSeconds(scope.now) + LINK_TTL_SECONDS.desafio);
+  await commit(scope, ownEvent('2fa_desafio', account, soleCompany(account)?.empresa_id), login.refusals, (applied) => [
+    ...(login.effects?.(applied) ?? []),
+    insertIf(scope.db, sesiones, { ...row, pendiente: true }, applied),
+    endOldestLogins(scope, account.id, true, applied),
+  ]);
+  return signLink(scope.config.keys, 'desafio', [sid, login.empresaId].filter(Boolean).join(' '), scope.now);
 }

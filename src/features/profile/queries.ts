@@ -4,6 +4,8 @@ import type { Theme } from '../../contract/vocabulary.ts';
 import { updateAccountIf } from '../../domain/accounts.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commitAndRead } from '../../domain/change.ts';
+import type { Company } from '../../domain/company-list.ts';
+import { companiesColumn } from '../../domain/company-list.ts';
 import {
   type CallerRow,
   callerColumns,
@@ -16,8 +18,6 @@ import {
 } from '../../domain/liveness.ts';
 import { noteEntry } from '../../domain/memberships.ts';
 import { refuse, skipUnless } from '../../domain/refusal.ts';
-import type { Company } from '../../domain/sign-in.ts';
-import { companiesColumn } from '../../domain/sign-in.ts';
 import { usuarios } from '../../platform/db/schema.ts';
 import { iso, type Store, wouldChange } from '../../platform/db/sql.ts';
 

@@ -1,5 +1,5 @@
 import { profileApi } from '../../contract/routes/profile.ts';
-import { listed } from '../../domain/sign-in.ts';
+import { listed } from '../../domain/company-list.ts';
 import { signAccessToken } from '../../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import { readProfile, saveTheme, selectCompany, updateProfile } from './queries.ts';

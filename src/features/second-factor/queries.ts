@@ -2,6 +2,7 @@ import { getTableColumns, type SQL, sql } from 'drizzle-orm';
 import { updateAccountIf } from '../../domain/accounts.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
+import { companiesColumn } from '../../domain/company-list.ts';
 import type { Account } from '../../domain/credentials.ts';
 import { NO_SECOND_FACTOR } from '../../domain/credentials.ts';
 import { endLogins } from '../../domain/logins.ts';
@@ -11,9 +12,8 @@ import { refuse } from '../../domain/refusal.ts';
 import type { Confirmed, Proof } from '../../domain/second-factor.ts';
 import { refuseIfSpent, useUp } from '../../domain/second-factor.ts';
 import type { LoginAccount } from '../../domain/sign-in.ts';
-import { afterLogin, companiesColumn, loginEvent } from '../../domain/sign-in.ts';
 import { blockedUntil } from '../../domain/throttle.ts';
-import { sesiones, usuarios } from '../../platform/db/schema.ts';
+import { usuarios } from '../../platform/db/schema.ts';
 import { iso, type Store } from '../../platform/db/sql.ts';
 
 function openChallenge({ now }: Store, sid: string): SQL {
@@ -23,7 +23,7 @@ function openChallenge({ now }: Store, sid: string): SQL {
 export async function readChallenge(
   store: Store,
   sid: string,
-): Promise<(LoginAccount & { codeBlockedUntil: number }) | undefined> {
+): Promise<(Account & LoginAccount & { codeBlockedUntil: number }) | undefined> {
   const [account] = await store.db
     .select({
       ...getTableColumns(usuarios),
@@ -63,24 +63,8 @@ export async function activate(
   ]);
 }
 
-/** Turns an open challenge into a login. */
-export async function answerChallenge(
-  store: Store,
-  proof: Proof,
-  account: LoginAccount,
-  sid: string,
-  exp: number,
-): Promise<void> {
-  const closed = refuse('desafio_invalido', sql`not exists (select 1 ${openChallenge(store, sid)})`);
-  const event = loginEvent(account, 'password_codigo');
-  await commit(store, event, [closed, ...refuseIfSpent(store, proof)], (applied) => [
-    ...useUp(store, proof, applied),
-    store.db
-      .update(sesiones)
-      .set({ pendiente: false, expira_en: iso(exp * 1000) })
-      .where(sql`id = ${sid} and ${applied}`),
-    ...afterLogin(store, account, applied),
-  ]);
+export function refuseIfClosed(store: Store, sid: string): Refusal {
+  return refuse('desafio_invalido', sql`not exists (select 1 ${openChallenge(store, sid)})`);
 }
 
 export async function renewRecoveryCodes(

@@ -5,14 +5,20 @@ import { confirmPassword } from '../../domain/attempts.ts';
 import { readOwnCredentials } from '../../domain/credentials.ts';
 import { refuseUnlessLive } from '../../domain/liveness.ts';
 import type { Confirmed } from '../../domain/second-factor.ts';
-import { confirmCode, confirmIdentity, requireEncryptionKeys } from '../../domain/second-factor.ts';
-import { loginAnswer, obstacle } from '../../domain/sign-in.ts';
+import {
+  confirmCode,
+  confirmIdentity,
+  refuseIfSpent,
+  requireEncryptionKeys,
+  useUp,
+} from '../../domain/second-factor.ts';
+import { obstacle, startLogin } from '../../domain/sign-in.ts';
 import { seal } from '../../platform/crypto/sealing.ts';
 import { newRecoveryCodes, newTotpSecret } from '../../platform/crypto/second-factor.ts';
-import { epochSeconds, readLink } from '../../platform/crypto/tokens.ts';
+import { readLink } from '../../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import type { Scope } from '../../platform/http/scope.ts';
-import { activate, answerChallenge, readChallenge, renewRecoveryCodes, savePendingSecret, turnOff } from './queries.ts';
+import { activate, readChallenge, refuseIfClosed, renewRecoveryCodes, savePendingSecret, turnOff } from './queries.ts';
 
 const route = routesOf(secondFactorApi);
 
@@ -56,15 +62,20 @@ export const secondFactorRoutes: Route[] = [
     const { desafio, codigo } = c.req.valid('json');
     const link = await readLink(scope.config.keys, 'desafio', desafio);
     if (typeof link === 'string') throw new ApiError('desafio_invalido');
-    const account = await readChallenge(scope, link.subject);
+    const [sid = '', empresaId] = link.subject.split(' ');
+    const account = await readChallenge(scope, sid);
     if (!account) throw new ApiError('desafio_invalido');
-    const refused = obstacle(scope, account);
+    const refused = obstacle(account);
     if (refused) throw new ApiError(refused);
 
     const proof = await confirmCode(scope, account, codigo);
-    const exp = epochSeconds(scope.now) + scope.config.tokenTtlSeconds;
-    await answerChallenge(scope, proof, account, link.subject, exp);
-    return loginAnswer(scope, account, link.subject, exp);
+    return startLogin(scope, account, {
+      metodo: 'password_codigo',
+      sid,
+      empresaId,
+      refusals: [refuseIfClosed(scope, sid), ...refuseIfSpent(scope, proof)],
+      effects: (applied) => useUp(scope, proof, applied),
+    });
   }),
 
   route('POST /api/auth/2fa/codigos', async (c, scope) => {

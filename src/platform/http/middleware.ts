@@ -73,6 +73,7 @@ export const openScope: MiddlewareHandler<AppEnv> = async (c, next) => {
     config,
     requestId,
     queuedMail: [],
+    userAgent: c.req.header('User-Agent'),
     later: (task) =>
       c.executionCtx.waitUntil(
         new Promise((resolve) => setTimeout(resolve, AFTER_ANSWER_MS))

@@ -12,6 +12,7 @@ export interface Job extends Store {
 /** Everything that one request works with. */
 export interface Scope extends Job {
   queuedMail: string[];
+  userAgent?: string;
   /** Runs a task after the answer, on a database connection of its own. */
   later: (task: (job: Job) => Promise<void>) => void;
 }
