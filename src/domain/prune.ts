@@ -1,6 +1,15 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
-import { auditoria, contadores, correos, intentos, invitaciones, sesiones } from '../platform/db/schema.ts';
+import { LINK_TTL_SECONDS } from '../platform/crypto/tokens.ts';
+import {
+  auditoria,
+  concesiones,
+  contadores,
+  correos,
+  intentos,
+  invitaciones,
+  sesiones,
+} from '../platform/db/schema.ts';
 import { iso, LAST_USE_STEP_MS, type Rows, type Store } from '../platform/db/sql.ts';
 import { EXPIRED_KEPT_MS } from './invitations.ts';
 import { LONGEST_WINDOW_MS } from './throttle.ts';
@@ -34,6 +43,7 @@ export async function prune({ db, now, idleMs }: Store, auditRetentionDays: numb
     const deleted = await db.batch([
       deleteSome(sesiones, sql`expira_en < ${iso(now)}`),
       deleteSome(sesiones, sql`ultimo_uso < ${iso(idleMs ? now - idleMs : 0)}`),
+      deleteSome(concesiones, sql`generacion = 0 and created_at < ${iso(now - LINK_TTL_SECONDS.codigo * 1000)}`),
       deleteSome(invitaciones, sql`expira_en < ${iso(now - EXPIRED_KEPT_MS)}`),
       deleteSome(intentos, sql`momento < ${now - LONGEST_WINDOW_MS}`),
       deleteSome(correos, sql`estado = 'fallido' and proximo_intento < ${now - FAILED_MAIL_DAYS * DAY_MS}`),

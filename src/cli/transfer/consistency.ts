@@ -19,6 +19,7 @@ export function checkConsistency(dataset: Dataset, { faults }: Findings): void {
   if (accounts.size === dataset.usuarios.length)
     unique(dataset.usuario_empresas, 'user and company', (row) => row.usuario_id + row.empresa_id);
   unique(dataset.invitaciones, 'address and company', (row) => row.email + row.empresa_id);
+  unique(dataset.aplicaciones, 'id', ({ id }) => id);
   unique(dataset.auditoria, 'id', ({ id }) => id);
 
   for (const record of [...dataset.usuario_empresas, ...dataset.invitaciones]) {

@@ -1,4 +1,11 @@
-import type { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
+import type {
+  aplicaciones,
+  auditoria,
+  empresas,
+  invitaciones,
+  usuarioEmpresas,
+  usuarios,
+} from '../../platform/db/schema.ts';
 
 /** Where a record stands in its file, such as `row 7` or `usuarios[3]`. */
 export interface Located {
@@ -16,6 +23,7 @@ export interface Dataset {
   empresas: Company[];
   usuario_empresas: Membership[];
   invitaciones: (typeof invitaciones.$inferInsert & Located)[];
+  aplicaciones: (typeof aplicaciones.$inferInsert & Located)[];
   auditoria: (typeof auditoria.$inferInsert & Located)[];
 }
 
@@ -26,7 +34,7 @@ export interface Findings {
 }
 
 export function emptyDataset(): Dataset {
-  return { usuarios: [], empresas: [], usuario_empresas: [], invitaciones: [], auditoria: [] };
+  return { usuarios: [], empresas: [], usuario_empresas: [], invitaciones: [], aplicaciones: [], auditoria: [] };
 }
 
 /** Names are the same whatever their case and spacing. Accents do count: Peña is not Pena. */

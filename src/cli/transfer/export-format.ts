@@ -38,6 +38,7 @@ const usuario = z.strictObject({
   estado: flag,
   email_verificado: flag,
   tema,
+  idioma: z.nullish(text),
   tokens_heredados: flag,
   totp_secreto: optionalText,
   totp_activo: flag,
@@ -94,6 +95,16 @@ const evento = z.strictObject({
   copia_de: z.nullish(id),
 });
 
+const aplicacion = z.strictObject({
+  id,
+  nombre: text,
+  url: optionalText,
+  secreto_hash: optionalText,
+  redirect_uris: z.array(text),
+  post_logout_redirect_uris: z.array(text),
+  ...times,
+});
+
 const SLICE_BYTES = 65_536;
 
 /** Calls `onValue` with each value at one of `paths`, and keeps none: `JSON.parse` would hold the file twice. */
@@ -129,6 +140,7 @@ export function readExport(file: Buffer, findings: Findings): Dataset {
     ['empresas', collect(empresa, dataset.empresas)],
     ['usuario_empresas', collect(membresia, dataset.usuario_empresas)],
     ['invitaciones', collect(invitacion, dataset.invitaciones)],
+    ['aplicaciones', collect(aplicacion, dataset.aplicaciones)],
     ['auditoria', collect(evento, dataset.auditoria)],
   ]);
 

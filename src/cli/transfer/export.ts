@@ -4,7 +4,14 @@ import { pipeline } from 'node:stream/promises';
 import { sql } from 'drizzle-orm';
 import type { AuditAction } from '../../contract/vocabulary.ts';
 import type { Db } from '../../platform/db/connection.ts';
-import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
+import {
+  aplicaciones,
+  auditoria,
+  empresas,
+  invitaciones,
+  usuarioEmpresas,
+  usuarios,
+} from '../../platform/db/schema.ts';
 import { embeddedFile, withDatabase } from '../database.ts';
 import { CommandError, readEnvironment } from '../environment.ts';
 import type { Dataset } from './dataset.ts';
@@ -100,6 +107,7 @@ async function* exportText(db: Db, outcome: Outcome): AsyncGenerator<string> {
     readAll(db, invitaciones, ['id']),
     (row) => accountIds.has(row.invitador_id) && companyIds.has(row.empresa_id) && row,
   );
+  yield* section(counts, 'aplicaciones', readAll(db, aplicaciones, ['id']), (row) => row);
   // The log only grows, so it can be cut at the mark however long it takes to read.
   outcome.isConsistent = await isUnchangedSince(db, mark);
   yield* section(

@@ -4,7 +4,14 @@ import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
 import { recordEvent } from '../../domain/audit.ts';
 import type { Db } from '../../platform/db/connection.ts';
-import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
+import {
+  aplicaciones,
+  auditoria,
+  empresas,
+  invitaciones,
+  usuarioEmpresas,
+  usuarios,
+} from '../../platform/db/schema.ts';
 import { withDatabase } from '../database.ts';
 import { fillDerivedColumns } from '../derived.ts';
 import { CommandError } from '../environment.ts';
@@ -32,6 +39,7 @@ const SECTIONS: { name: keyof Dataset; label: string; table: SQLiteTable; when?:
   { name: 'usuarios', label: 'users', table: usuarios },
   { name: 'usuario_empresas', label: 'memberships', table: usuarioEmpresas, when: parentsExist('usuario_id') },
   { name: 'invitaciones', label: 'invitations', table: invitaciones, when: parentsExist('invitador_id') },
+  { name: 'aplicaciones', label: 'apps', table: aplicaciones },
   { name: 'auditoria', label: 'audit events', table: auditoria },
 ];
 

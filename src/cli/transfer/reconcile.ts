@@ -1,9 +1,17 @@
 // Compares a file with the database, leaving only what is new.
 
 import { sql } from 'drizzle-orm';
+import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
 import { canonicalEmail } from '../../contract/address.ts';
 import type { Db } from '../../platform/db/connection.ts';
-import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
+import {
+  aplicaciones,
+  auditoria,
+  empresas,
+  invitaciones,
+  usuarioEmpresas,
+  usuarios,
+} from '../../platform/db/schema.ts';
 import { type Account, type Company, type Dataset, type Findings, type Membership, nameKey, quote } from './dataset.ts';
 import { lookUp, readAll } from './queries.ts';
 
@@ -123,14 +131,10 @@ async function freshMemberships(
   });
 }
 
-async function freshById<T extends { id: string }>(
-  db: Db,
-  table: typeof auditoria | typeof invitaciones,
-  records: T[],
-): Promise<T[]> {
+async function freshById<T extends { id: string }>(db: Db, table: SQLiteTable, records: T[]): Promise<T[]> {
   const stored = await lookUp(
     records.map(({ id }) => id),
-    (keys) => db.select({ id: table.id }).from(table).where(sql`id in (select value from ${keys})`),
+    (keys) => db.select({ id: sql<string>`id` }).from(table).where(sql`id in (select value from ${keys})`),
   );
   const taken = new Set(stored.map(({ id }) => id));
   return records.filter(({ id }) => !taken.has(id));
@@ -148,6 +152,7 @@ export async function reconcile(db: Db, dataset: Dataset, findings: Findings): P
       ...row,
       invitador_id: accounts.storedIds.get(row.invitador_id) ?? row.invitador_id,
     })),
+    aplicaciones: await freshById(db, aplicaciones, dataset.aplicaciones),
     auditoria: await freshById(db, auditoria, dataset.auditoria),
   };
 }

@@ -4,13 +4,20 @@ import { ApiError } from '../../contract/errors.ts';
 import { deriveKey, type Keyring } from './keyring.ts';
 
 /** Each purpose has a key of its own, so none passes for an access token or for another purpose. */
-export type LinkPurpose = 'reset' | 'email' | 'invitacion' | 'desafio';
+export type LinkPurpose = keyof typeof LINK_TTL_SECONDS;
 
-export const LINK_TTL_SECONDS: Record<LinkPurpose, number> = {
+/** For a token that names a row, and ends when that row does. */
+const WITH_ITS_ROW = 3650 * 86_400;
+
+export const LINK_TTL_SECONDS = {
   reset: 3600,
   email: 3600,
+  registro: 3600,
   invitacion: 7 * 86_400,
   desafio: 300,
+  codigo: 60,
+  refresco: WITH_ITS_ROW,
+  cookie: WITH_ITS_ROW,
 };
 
 /** What a link for a reset or a new address is bound to. */
@@ -23,6 +30,7 @@ export interface Credentials {
 
 export interface Link {
   subject: string;
+  issuedMs: number;
   isBoundTo: (credentials: Credentials) => Promise<boolean>;
 }
 
@@ -85,6 +93,7 @@ export async function readLink(
       const { payload } = await jwtVerify(token, key, { algorithms: ['HS256'], requiredClaims: ['sub', 'exp'] });
       return {
         subject: String(payload.sub),
+        issuedMs: Number(payload.iat) * 1000,
         // Both sides come from under our signature, so comparing them in variable time tells a forger nothing.
         isBoundTo: async (credentials) => payload.huella === (await fingerprint(secret, credentials)),
       };

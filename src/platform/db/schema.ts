@@ -29,6 +29,8 @@ export const usuarios = sqliteTable(
     /** False while someone other than the mailbox's owner may hold a way in. */
     email_verificado: integer(BOOLEAN).notNull().default(true),
     tema: text({ enum: THEMES }).notNull().default('light'),
+    /** Null until the user chooses one. */
+    idioma: text(),
     /** Whether tokens without `sid`, signed by the system being replaced, still work. */
     tokens_heredados: integer(BOOLEAN).notNull().default(true),
     /** Encrypted. Set but not active during enrolment. */
@@ -203,6 +205,7 @@ export const correos = sqliteTable(
     invitacion_id: text(),
     /** The company's name when the mail was queued, so that every retry says the same. */
     empresa: text(),
+    idioma: text(),
     estado: text({ enum: ['pendiente', 'fallido'] })
       .notNull()
       .default('pendiente'),
@@ -223,3 +226,42 @@ export const correos = sqliteTable(
  * each company's members under its id. `cron` is when the cron last ran.
  */
 export const contadores = sqliteTable('contadores', { clave: text().primaryKey(), valor: integer().notNull() });
+
+/** The operator's own apps, which sign people in by OpenID Connect. The id is the `client_id`. */
+export const aplicaciones = sqliteTable('aplicaciones', {
+  id: text().primaryKey(),
+  nombre: text().notNull(),
+  /** Where the pages send someone who is to open it. */
+  url: text(),
+  /** Null for a public client. */
+  secreto_hash: text(),
+  redirect_uris: text({ mode: 'json' }).$type<string[]>().notNull(),
+  post_logout_redirect_uris: text({ mode: 'json' }).$type<string[]>().notNull(),
+  created_at: text().notNull(),
+  updated_at: text().notNull(),
+});
+
+/** One login's entry into one app and company: first a code, then a chain of refresh tokens. A trigger deletes it with its login. */
+export const concesiones = sqliteTable(
+  'concesiones',
+  {
+    id: text().primaryKey(),
+    sesion_id: text().notNull(),
+    aplicacion_id: text().notNull(),
+    empresa_id: text().notNull(),
+    redirect_uri: text().notNull(),
+    /** PKCE's challenge. */
+    reto: text().notNull(),
+    nonce: text(),
+    /** 0 while the code is unspent; then the number of the current refresh token. */
+    generacion: integer().notNull().default(0),
+    /** When each of the latest generations began, newest first. */
+    rotaciones: text({ mode: 'json' }).$type<number[]>().notNull(),
+    created_at: text().notNull(),
+  },
+  (t) => [
+    index('concesiones_sesion').on(t.sesion_id, t.created_at),
+    index('concesiones_aplicacion').on(t.aplicacion_id),
+    index('concesiones_sin_usar').on(t.created_at).where(sql`generacion = 0`),
+  ],
+);
