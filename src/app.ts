@@ -17,6 +17,7 @@ import { passwordRoutes } from './features/passwords/routes.ts';
 import { profileRoutes } from './features/profile/routes.ts';
 import { secondFactorRoutes } from './features/second-factor/routes.ts';
 import { sessionRoutes } from './features/sessions/routes.ts';
+import { signUpRoutes } from './features/sign-up/routes.ts';
 import { mountDocuments } from './features/site/documents.ts';
 import { statusRoutes } from './features/status/routes.ts';
 import { allowOrigins, openScope, renderError, stampAndLog } from './platform/http/middleware.ts';
@@ -32,6 +33,7 @@ export interface LlaveroEnv<B extends Bindings = Bindings> {
 
 const ROUTES: Route[] = [
   ...loginRoutes,
+  ...signUpRoutes,
   ...profileRoutes,
   ...passwordRoutes,
   ...addressChangeRoutes,

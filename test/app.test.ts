@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { createApp } from '../src/app.ts';
 import { ADMIN, ALPHA, ANA, BETA_ADMIN } from './support/demo.ts';
-import { attempt, CALLERS, ROUTES } from './support/routes.ts';
+import { ALL_ON, attempt, CALLERS, ROUTES } from './support/routes.ts';
 import { createWorld } from './support/world.ts';
 
 const mounted = [
@@ -22,7 +22,7 @@ test('every mounted route has a row here, and is in OpenAPI', async () => {
 });
 
 test.each(mounted)('%s: who may, in how many round trips, and audited', async (route) => {
-  const w = await createWorld({ NODE_ENV: 'test' });
+  const w = await createWorld(ALL_ON);
   const [expected, budget] = ROUTES[route];
   for (const [index, [name, become]] of Object.entries(CALLERS).entries()) {
     const { status, trips, rows, events } = await attempt(w, route, await become(w));
@@ -69,7 +69,7 @@ async function queryPlans(w, requests) {
 }
 
 test('with 100,000 users and 10,000 companies, no login, token or company query scans a table', async () => {
-  const w = await createWorld();
+  const w = await createWorld(ALL_ON);
   const count = (limit) => `with recursive n(i) as (select 0 union all select i + 1 from n where i < ${limit - 1})`;
   const id = (expression) => `printf('%08x-0000-4000-8000-000000000000', ${expression})`;
   await w.sql(
@@ -92,6 +92,8 @@ test('with 100,000 users and 10,000 companies, no login, token or company query 
   const requests = [];
   for (const route of mounted.filter((each) => each.includes(' /api/') && !/adminapp|reset-admin/.test(each))) {
     requests.push(...(await attempt(w, route, await CALLERS.admin(w))).requests);
+    // The set-up of later routes counts on this admin having one company.
+    await w.sql('delete from usuario_empresas where usuario_id = ? and empresa_id != ?', [await w.idOf(ADMIN), ALPHA]);
   }
   requests.push(...(await attempt(w, 'GET /api/auth/me', await CALLERS.unscoped(w))).requests);
   await w.login({ ...ANA, password: 'wrong' });

@@ -10,10 +10,12 @@ import type { passwordApi } from './routes/passwords.ts';
 import type { profileApi } from './routes/profile.ts';
 import type { secondFactorApi } from './routes/second-factor.ts';
 import type { sessionApi } from './routes/sessions.ts';
+import type { signUpApi } from './routes/sign-up.ts';
 import type { statusApi } from './routes/status.ts';
 
 /** Every route's spec, by `METHOD /path`. */
 export type Api = typeof loginApi &
+  typeof signUpApi &
   typeof profileApi &
   typeof passwordApi &
   typeof addressChangeApi &

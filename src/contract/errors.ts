@@ -21,6 +21,7 @@ export const ERRORS = {
   no_permitido_en_produccion: [403, 'No permitido en producción'],
   requiere_2fa: [403, 'Necesitas activar la verificación en dos pasos para continuar'],
   requiere_login_reciente: [403, 'Por seguridad, vuelve a iniciar sesión antes de hacer esto'],
+  registro_cerrado: [403, 'El registro está cerrado'],
   email_no_verificado: [403, 'Confirma antes tu dirección: pide un enlace con «¿Olvidaste tu contraseña?»'],
   no_encontrado: [404, 'Recurso no encontrado'],
   email_en_uso: [409, 'Ese email ya tiene una cuenta. Para añadirla a una empresa, envíale una invitación.'],

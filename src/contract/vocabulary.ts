@@ -6,6 +6,8 @@ export const MAIL_KINDS = [
   'reset',
   'bienvenida',
   'invitacion',
+  'registro',
+  'registro_existente',
   'cuenta_creada',
   'email_asignado',
   'accesos_retirados',
@@ -54,6 +56,7 @@ export type AuditAction =
   | 'password_restablecida'
   | 'admin_reseteado'
   | 'superadmin_establecido'
+  | 'registro_solicitado'
   | 'empresa_creada'
   | 'empresa_actualizada'
   | 'empresa_eliminada'

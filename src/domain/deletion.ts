@@ -28,7 +28,7 @@ export function deleteAccount(store: Store, usuarioId: string, when: SQL): State
   const own = sql`usuario_id = ${usuarioId} and ${when}`;
   return [
     ...removeEveryWayIn(store, usuarioId, when),
-    clearAttempts(store, ['cambio_email'], usuarioId, when),
+    clearAttempts(store, ['cambio_email', 'empresa_nueva'], usuarioId, when),
     db.delete(invitaciones).where(sql`invitador_id = ${usuarioId} and ${when}`),
     db.delete(correos).where(own),
     db.delete(usuarioEmpresas).where(own),

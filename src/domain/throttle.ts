@@ -21,7 +21,7 @@ interface Limit {
   sparesKnownNetworks?: true;
 }
 
-/** Sliding windows. The subject is an address, except for codes and new addresses (an account) and invitations (a company). */
+/** Sliding windows. The subject is an address, except for codes, new addresses and new companies (an account) and invitations (a company). */
 const LIMITS = {
   password: [
     { per: 'both', max: 10, minutes: 15 },
@@ -33,6 +33,9 @@ const LIMITS = {
   cambio_email: [{ per: 'subject', max: 10, minutes: 60 }],
   reset_solicitud: [{ per: 'source', max: 30, minutes: 60 }],
   reset_correo: [{ per: 'subject', max: 3, minutes: 60 }],
+  'correo:registro': [{ per: 'subject', max: 3, minutes: 60 }],
+  'correo:registro_existente': [{ per: 'subject', max: 3, minutes: 60 }],
+  empresa_nueva: [{ per: 'subject', max: 20, minutes: 24 * 60 }],
   invitacion: [{ per: 'subject', max: 200, minutes: 24 * 60 }],
 } satisfies Record<string, Limit[]>;
 

@@ -29,6 +29,7 @@ export interface Config {
   proxySecret?: string;
   corsOrigins: string[];
   pages: boolean;
+  signupIsOpen: boolean;
   database: DatabaseAddress;
   mail: { apiKey: string; baseUrl: string; from: string };
   passwords: PasswordPolicy;
@@ -66,6 +67,13 @@ function flag(env: Settings, name: SettingName, fallback: boolean): boolean {
   const value = optional(env, name) ?? String(fallback);
   if (value !== 'true' && value !== 'false') throw new SettingError(name, 'must be true or false');
   return value === 'true';
+}
+
+/** The first is the default. */
+function oneOf<T extends string>(env: Settings, name: SettingName, choices: readonly T[]): T {
+  const chosen = choices.find((choice) => choice === (optional(env, name) ?? choices[0]));
+  if (chosen === undefined) throw new SettingError(name, `must be ${choices.join(' or ')}`);
+  return chosen;
 }
 
 function url(name: SettingName, value: string, protocols: string[]): string {
@@ -149,6 +157,7 @@ async function readConfig(env: Settings): Promise<Config> {
     proxySecret: optional(env, 'PROXY_SECRET') && secret(env, 'PROXY_SECRET'),
     corsOrigins: corsOrigins(env),
     pages: flag(env, 'PAGES', true),
+    signupIsOpen: oneOf(env, 'SIGNUP', ['closed', 'open']) === 'open',
     database: databaseAddress(env),
     mail: {
       apiKey: required(env, 'RESEND_API_KEY'),

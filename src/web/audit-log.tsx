@@ -21,6 +21,7 @@ const ACTION_NAMES = new Map<string, string>(
     password_restablecida: 'Contraseña restablecida',
     admin_reseteado: 'Admin de desarrollo reseteado',
     superadmin_establecido: 'Superadmin establecido',
+    registro_solicitado: 'Registro solicitado',
     empresa_creada: 'Empresa creada',
     empresa_actualizada: 'Empresa actualizada',
     empresa_eliminada: 'Empresa eliminada',

@@ -3,11 +3,14 @@ import { decodeJwt } from 'jose';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT } from './demo.ts';
 import { totp } from './world.ts';
 
+/** Every optional feature. */
+export const ALL_ON = { NODE_ENV: 'test', SIGNUP: 'open' };
+
 export const CALLERS = {
   anonymous: () => ({}),
   unscoped: async (w) => ({ ...ANA, token: await w.token(ANA) }),
   user: async (w) => ({ ...ANA, token: await w.token(ANA, ALPHA) }),
-  admin: async (w) => ({ ...ADMIN, token: await w.token(ADMIN) }),
+  admin: async (w) => ({ ...ADMIN, token: await w.token(ADMIN, ALPHA) }),
   otherAdmin: async (w) => ({ ...BETA_ADMIN, token: await w.token(BETA_ADMIN) }),
   superadmin: async (w) => ({ ...ROOT, token: await w.token(ROOT) }),
 };
@@ -46,6 +49,11 @@ const addressLink = async (w) => {
   await w.ok('POST /api/auth/cambiar-email', await w.token(someone), { ...someone, email });
   return { body: { token: await w.mailedToken(email), password: someone.password } };
 };
+const signUpLink = async (w) => {
+  const email = newAddress();
+  await w.ok('POST /api/auth/registro', undefined, { email });
+  return { body: { ...newAccount(), token: await w.mailedToken(email), empresa: { nombre: 'Nueva SL' } } };
+};
 const bothFactors = async (w, me) => ({
   body: me.token && { password: me.password, codigo: totp((await w.enrol(me, me.token)).secreto) },
 });
@@ -73,6 +81,9 @@ export const ROUTES = {
     1,
     async (w) => ({ body: { token: await w.resetToken(await alphaMember(w)) } }),
   ],
+  'POST /api/auth/registro': [PUBLIC, 1, () => ({ body: newAccount() })],
+  'POST /api/auth/comprobar-registro': [PUBLIC, 1, signUpLink],
+  'POST /api/auth/completar-registro': [PUBLIC, 2, signUpLink],
   'POST /api/auth/comprobar-email': [PUBLIC, 1, addressLink],
   'POST /api/auth/confirmar-email': [PUBLIC, 2, addressLink],
   'POST /api/auth/invitacion': [PUBLIC, 1, invitation],
@@ -120,6 +131,7 @@ export const ROUTES = {
       return someone ? { token: await w.token(someone), body: someone } : { body: me };
     },
   ],
+  'POST /api/auth/empresas': [[401, OK, OK, OK, OK, 409], 2, () => ({ body: { nombre: 'Otra SL' } })],
   'POST /api/auth/logout': [SIGNED_IN, 1],
   'GET /api/auth/sesiones': [SIGNED_IN, 2],
   'DELETE /api/auth/sesiones': [SIGNED_IN, 1],

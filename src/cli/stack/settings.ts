@@ -38,7 +38,7 @@ export function workerSettings(env: Environment): Record<string, string> {
     ),
   );
   return {
-    ...(!isRemote(env) && { NODE_ENV: 'development' }),
+    ...(!isRemote(env) && { NODE_ENV: 'development', SIGNUP: 'open' }),
     APP_URL: `http://${HOST}:${port}/`,
     MAIL_FROM: 'Llavero <acceso@llavero.localhost>',
     ...generatedSecrets(env),

@@ -19,18 +19,17 @@ const contactEmail = text('email').check(
   z.refine((value) => value === '' || isEmail(value), BAD_EMAIL),
 );
 
-const companyChanges = {
-  nombre: z.optional(nombre),
+export const companyDetails = {
   nombre_comercial: z.nullish(text('nombre_comercial')),
   nif: z.nullish(text('nif')),
   email: z.nullish(contactEmail),
   telefono: z.nullish(text('telefono')),
   direccion: z.nullish(text('direccion')),
-  exige_2fa: z.optional(flag('exige_2fa')),
 };
+const companyChanges = { nombre: z.optional(nombre), ...companyDetails, exige_2fa: z.optional(flag('exige_2fa')) };
 const platformChanges = object({ ...companyChanges, estado });
 
-const empresa = z.object({
+export const empresa = z.object({
   id: string,
   nombre: string,
   nombre_comercial: nullableString,

@@ -29,11 +29,12 @@ const LINK_OF: Partial<Record<MailKind, LinkPurpose>> = {
   email_asignado: 'reset',
   accesos_retirados: 'reset',
   confirmar_email: 'email',
+  registro: 'registro',
   invitacion: 'invitacion',
 };
 
 /** For a row of `correos`: its invitation is gone, or its account has changed since. */
-const IS_OVERTAKEN = sql`(not exists (select 1 from invitaciones i where i.id = correos.invitacion_id) and not exists
+const IS_OVERTAKEN = sql`(tipo != 'registro' and not exists (select 1 from invitaciones i where i.id = correos.invitacion_id) and not exists
   (select 1 from usuarios u where u.id = correos.usuario_id and u.version = correos.usuario_version))`;
 
 /** For a row of `correos`: its link would not work even if it were made anew. */
@@ -63,9 +64,9 @@ function claim({ db }: Job, which: SQL): Rows<Claimed> {
 async function linkFor({ config }: Job, mail: Claimed): Promise<URL | 'overtaken' | 'expired' | undefined> {
   const issuedMs = Date.parse(mail.created_at);
   const purpose = LINK_OF[mail.tipo];
-  if (!purpose) return undefined;
-  const subject = mail.invitacion_id ?? mail.usuario_id;
-  if (!subject || mail.overtaken) return 'overtaken';
+  if (!purpose) return mail.tipo === 'registro_existente' ? new URL(config.appUrl) : undefined;
+  const subject = mail.invitacion_id ?? mail.usuario_id ?? mail.destinatario;
+  if (mail.overtaken) return 'overtaken';
   if (Date.now() >= issuedMs + LINK_TTL_SECONDS[purpose] * 1000) return 'expired';
 
   const credentials = {
@@ -85,7 +86,7 @@ async function attempt(job: Job, mail: Claimed): Promise<Delivery | { outcome: '
   if (link === 'overtaken') return { outcome: 'dropped' };
   const gaveUp = (why: string): Delivery => ({ outcome: 'failed', cause: `${why} ${mail.causa ?? ''}`.trim() });
   if (link === 'expired') return gaveUp('El enlace venció sin entregarse.');
-  if (!link && Date.now() > Date.parse(mail.created_at) + NOTICE_LIFETIME_MS)
+  if (!LINK_OF[mail.tipo] && Date.now() > Date.parse(mail.created_at) + NOTICE_LIFETIME_MS)
     return gaveUp('Sin entregar tras 23 horas.');
   const content = await renderMail(mail.tipo, { link: link?.href, empresa: mail.empresa });
   return sendThroughResend(job.config.mail, mail.id, mail.destinatario, content);

@@ -33,6 +33,18 @@ const WORDING: Record<MailKind, (empresa: string) => Wording> = {
     button: 'Ver la invitación',
     footer: 'Si no esperabas esta invitación, ignora este mensaje.',
   }),
+  registro: () => ({
+    subject: 'Crea tu cuenta',
+    body: 'Para terminar, elige tu contraseña y dinos el nombre de tu empresa. El enlace vale durante una hora y sirve una sola vez.',
+    button: 'Crear mi cuenta',
+    footer: 'Si no lo has pedido tú, ignora este mensaje: no se ha creado nada.',
+  }),
+  registro_existente: () => ({
+    subject: 'Ya tienes una cuenta',
+    body: 'Alguien ha pedido registrar esta dirección, que ya tiene una cuenta. Inicia sesión, y podrás crear otra empresa desde ella. Si no sabes la contraseña, usa «¿Olvidaste tu contraseña?».',
+    button: 'Iniciar sesión',
+    footer: 'Si no lo has pedido tú, ignora este mensaje: no se ha creado nada.',
+  }),
   cuenta_creada: () => ({
     subject: 'Han creado una cuenta con tu dirección',
     body: 'El administrador de una empresa ha creado una cuenta con esta dirección y ha elegido su contraseña. Elige tú otra para que solo tú puedas entrar. El enlace vale durante una hora.',

@@ -27,7 +27,7 @@ function validate(target: 'param' | 'query' | 'json', schema: z.ZodMiniType): Mi
   return zValidator(target, schema, (result) => {
     if (result.success) return;
     const errores = result.error.issues.map((issue) => ({
-      campo: String(issue.path[0] ?? 'body'),
+      campo: issue.path.filter((part) => typeof part === 'string').join('.') || (target === 'json' ? 'body' : target),
       mensaje: issue.message,
     }));
     throw new ApiError('datos_invalidos', { errores });

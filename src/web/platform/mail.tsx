@@ -9,6 +9,8 @@ const KIND_NAMES = new Map<string, string>(
     reset: 'Recuperación de contraseña',
     bienvenida: 'Cuenta nueva',
     invitacion: 'Invitación',
+    registro: 'Registro',
+    registro_existente: 'Registro de una cuenta que ya existe',
     cuenta_creada: 'Cuenta creada por un administrador',
     email_asignado: 'Dirección asignada',
     accesos_retirados: 'Accesos retirados',
