@@ -7,6 +7,7 @@ import { accessCheck, authorize, signedClaims } from './domain/access.ts';
 import { sendQueuedMail } from './domain/mail/send.ts';
 import { accountRoutes } from './features/accounts/routes.ts';
 import { addressChangeRoutes } from './features/address-change/routes.ts';
+import { appRoutes } from './features/apps/routes.ts';
 import { auditRoutes } from './features/audit/routes.ts';
 import { companyRoutes } from './features/companies/routes.ts';
 import { invitationRoutes } from './features/invitations/routes.ts';
@@ -45,6 +46,7 @@ const ROUTES: Route[] = [
   ...invitationRoutes,
   ...auditRoutes,
   ...accountRoutes,
+  ...appRoutes,
   ...statusRoutes,
 ];
 

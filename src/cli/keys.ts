@@ -1,10 +1,6 @@
-import { randomBytes } from 'node:crypto';
 import { calculateJwkThumbprint, exportJWK, generateKeyPair } from 'jose';
+import { randomSecret } from '../platform/crypto/tokens.ts';
 import { CommandError } from './environment.ts';
-
-export function newSecret(): string {
-  return randomBytes(32).toString('base64url');
-}
 
 async function newPrivateKeys(): Promise<string> {
   const jwk = await exportJWK((await generateKeyPair('ES256', { extractable: true })).privateKey);
@@ -13,8 +9,10 @@ async function newPrivateKeys(): Promise<string> {
 
 /** One kind is printed bare, ready for `wrangler secret put`; all of them in the form of `.dev.vars`. */
 export async function printKeys(kind: string): Promise<void> {
-  if (kind === 'secret' || kind === 'encryption') return console.log(newSecret());
+  if (kind === 'secret' || kind === 'encryption') return console.log(randomSecret());
   if (kind === 'es256') return console.log(await newPrivateKeys());
   if (kind) throw new CommandError(`Unknown kind of key "${kind}". Choose secret, es256 or encryption.`);
-  console.log(`JWT_SECRET=${newSecret()}\nJWT_PRIVATE_KEYS=${await newPrivateKeys()}\nENCRYPTION_KEY=${newSecret()}`);
+  console.log(
+    `JWT_SECRET=${randomSecret()}\nJWT_PRIVATE_KEYS=${await newPrivateKeys()}\nENCRYPTION_KEY=${randomSecret()}`,
+  );
 }

@@ -1,5 +1,6 @@
 import type { accountApi } from './routes/accounts.ts';
 import type { addressChangeApi } from './routes/address-change.ts';
+import type { appApi } from './routes/apps.ts';
 import type { auditApi } from './routes/audit.ts';
 import type { companyApi } from './routes/companies.ts';
 import type { invitationApi } from './routes/invitations.ts';
@@ -27,4 +28,5 @@ export type Api = typeof loginApi &
   typeof invitationApi &
   typeof auditApi &
   typeof accountApi &
+  typeof appApi &
   typeof statusApi;

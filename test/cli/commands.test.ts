@@ -86,6 +86,10 @@ test('superadmin creates and recovers; generated keys work; imported users log i
   const admin = await enrol(ADMIN);
   const root = await stack.token({ ...ROOT, password: 'otra clave' });
   await stack.call(`POST /api/adminapp/empresas/${ALPHA}/invitaciones`, root, { email: 'nueva@x.com' });
+  await stack.call('POST /api/adminapp/aplicaciones', root, {
+    nombre: 'Nóminas',
+    redirect_uris: ['https://n.test/cb'],
+  });
   const [first, second] = [join(cwd, 'export.json'), join(restored, 'export.json')];
   await cli(cwd, ['export', first]);
   await cli(restored, ['import', first]);
@@ -95,6 +99,7 @@ test('superadmin creates and recovers; generated keys work; imported users log i
     version: 2,
     usuarios: { length: 8 },
     invitaciones: { length: 1 },
+    aplicaciones: expect.arrayContaining([expect.objectContaining({ nombre: 'Nóminas' })]),
   });
   expect(statSync(first).mode & 0o077).toBe(0);
 

@@ -54,6 +54,11 @@ const signUpLink = async (w) => {
   await w.ok('POST /api/auth/registro', undefined, { email });
   return { body: { ...newAccount(), token: await w.mailedToken(email), empresa: { nombre: 'Nueva SL' } } };
 };
+const NEW_APP = { nombre: 'Facturas', redirect_uris: ['https://facturas.test/callback'] };
+const someApp = (body) => async (w) => ({
+  params: [(await w.asRoot('POST /api/adminapp/aplicaciones', NEW_APP)).id],
+  body,
+});
 const bothFactors = async (w, me) => ({
   body: me.token && { password: me.password, codigo: totp((await w.enrol(me, me.token)).secreto) },
 });
@@ -196,6 +201,11 @@ export const ROUTES = {
   ],
   'GET /api/auditoria/csv': [ADMINS, 2],
   'GET /api/adminapp/auditoria/csv': [SUPERADMIN, 2],
+  'GET /api/auth/aplicaciones': [SIGNED_IN, 2],
+  'GET /api/adminapp/aplicaciones': [SUPERADMIN, 2],
+  'POST /api/adminapp/aplicaciones': [SUPERADMIN, 2, () => ({ body: NEW_APP })],
+  'PUT /api/adminapp/aplicaciones/:id': [SUPERADMIN, 2, someApp({ nombre: 'Otra' })],
+  'DELETE /api/adminapp/aplicaciones/:id': [SUPERADMIN, 2, someApp()],
   'GET /api/adminapp/auditoria': [SUPERADMIN, 2],
   'POST /api/adminapp/correos/:id/reintentar': [
     SUPERADMIN,

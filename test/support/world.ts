@@ -1,11 +1,12 @@
 // Runs inside workerd. A world is the real Worker with a database and a mail catcher of its own.
+
 import { createExecutionContext, waitOnExecutionContext } from 'cloudflare:test';
 import { Validator } from '@cfworker/json-schema';
 import { decodeJwt, SignJWT } from 'jose';
 import { TOTP } from 'otpauth';
 import { expect, inject, onTestFinished, vi } from 'vitest';
 import worker from '../../src/index.ts';
-import { linkIn } from './demo.ts';
+import { linkIn, ROOT } from './demo.ts';
 
 export const SECRET = 'a-test-secret-of-at-least-32-bytes!';
 const ENCRYPTION_KEY = 'a-test-encryption-key-of-32-bytes!!';
@@ -141,6 +142,8 @@ export async function createWorld(settings = {}, app = worker, databaseScript = 
       expect(answer.body, `${route}: ${answer.codigo}`).toMatchObject({ estado: 'exito' });
       return answer.datos;
     },
+
+    asRoot: async (route, body) => world.ok(route, await world.token(ROOT), body),
 
     login: ({ email, password }, options) =>
       world.call('POST /api/auth/login', { body: { email, password }, ...options }),

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseEnv } from 'node:util';
+import { randomSecret } from '../../platform/crypto/tokens.ts';
 import { SETTING_NAMES } from '../../platform/settings.ts';
 import type { Environment } from '../environment.ts';
 import { CommandError, dataDir, devVars } from '../environment.ts';
-import { newSecret } from '../keys.ts';
 import { HOST } from './serve.ts';
 
 export function basePort(env: Environment): number {
@@ -16,7 +16,7 @@ export function basePort(env: Environment): number {
 function generatedSecrets(env: Environment): Environment {
   const file = join(dataDir(env), 'secrets.env');
   if (!existsSync(file)) {
-    writeFileSync(`${file}.new`, `JWT_SECRET=${newSecret()}\nENCRYPTION_KEY=${newSecret()}\n`, { mode: 0o600 });
+    writeFileSync(`${file}.new`, `JWT_SECRET=${randomSecret()}\nENCRYPTION_KEY=${randomSecret()}\n`, { mode: 0o600 });
     renameSync(`${file}.new`, file);
   }
   return parseEnv(readFileSync(file, 'utf8'));

@@ -43,6 +43,8 @@ const HARMLESS: AuditAction[] = [
   'login_fallido',
   'logout',
   'empresa_seleccionada',
+  'aplicacion_autorizada',
+  'registro_solicitado',
   'sesion_cerrada',
   'sesiones_cerradas',
   'password_fallida',

@@ -116,3 +116,8 @@ export async function requireLink(keys: Keyring, purpose: LinkPurpose, token: st
   if (link !== 'expired') return link;
   throw new ApiError('token_vencido', purpose === 'reset' ? {} : { mensaje: 'El enlace venció. Pide uno nuevo.' });
 }
+
+/** 256 random bits: too many to search, so `sha256` is enough to store it. */
+export function randomSecret(): string {
+  return base64url.encode(crypto.getRandomValues(new Uint8Array(32)));
+}

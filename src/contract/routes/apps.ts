@@ -1,0 +1,89 @@
+import * as z from 'zod/mini';
+import { flag, idParam, nombre, object, text } from '../fields.ts';
+import { pageQuery } from '../paging.ts';
+import type { Specs } from '../spec.ts';
+import { boolean, data, message, messageAndData, nullableString, page, string, timestamps } from '../spec.ts';
+
+const MAX_URIS = 20;
+
+/** https; plain http to this machine; or a native app's own scheme, which has a dot. Stored as typed, and matched so. */
+function isRedirectUri(typed: string): boolean {
+  const url = URL.parse(typed);
+  if (!url || /[^!-~]|[#*\\]/.test(typed) || url.username || url.password) return false;
+  if (url.protocol === 'http:')
+    return ['localhost', '127.0.0.1', '[::1]'].includes(url.hostname) && typed.startsWith('http://');
+  return url.protocol === 'https:' ? typed.startsWith('https://') : url.protocol.includes('.');
+}
+
+function uri(name: string): z.ZodMiniString<string> {
+  return text(name, 2000).check(
+    z.refine(isRedirectUri, `${name} solo admite direcciones https, o http a localhost, sin comodines ni #`),
+  );
+}
+
+function uris(name: string, fewest: number): z.ZodMiniArray<z.ZodMiniString<string>> {
+  const error = `${name} debe ser una lista de ${fewest} a ${MAX_URIS} direcciones`;
+  return z.array(uri(name), error).check(z.minLength(fewest, error), z.maxLength(MAX_URIS, error));
+}
+
+const newApp = object({
+  nombre,
+  redirect_uris: uris('redirect_uris', 1),
+  post_logout_redirect_uris: z.optional(uris('post_logout_redirect_uris', 0)),
+  url: z.nullish(uri('url')),
+  publica: z.optional(flag('publica')),
+});
+const appChanges = z.extend(z.partial(newApp), { renovar_secreto: z.optional(flag('renovar_secreto')) });
+
+const aplicacion = z.object({
+  id: string,
+  nombre: string,
+  url: nullableString,
+  redirect_uris: z.array(string),
+  post_logout_redirect_uris: z.array(string),
+  publica: boolean,
+  ...timestamps,
+});
+const withSecret = messageAndData(z.extend(aplicacion, { client_secret: z.optional(string) }));
+
+export type Aplicacion = z.output<typeof aplicacion>;
+export type NewApp = z.output<typeof newApp>;
+export type AppChanges = z.output<typeof appChanges>;
+
+export const appApi = {
+  'GET /api/auth/aplicaciones': {
+    summary: 'The apps that a signed-in person can open',
+    access: 'token',
+    answer: data(z.array(z.object({ nombre: string, url: string }))),
+  },
+  'GET /api/adminapp/aplicaciones': {
+    summary: 'The registered apps, oldest first',
+    access: 'superadmin',
+    query: pageQuery,
+    answer: page(aplicacion),
+  },
+  'POST /api/adminapp/aplicaciones': {
+    summary: 'Register an app. Its id is the client_id; the client_secret is given once',
+    access: 'superadmin',
+    needsRecentLogin: true,
+    body: newApp,
+    answer: withSecret,
+    created: true,
+  },
+  'PUT /api/adminapp/aplicaciones/:id': {
+    summary: 'Change the fields sent. `renovar_secreto`, or ceasing to be public, gives a new client_secret',
+    access: 'superadmin',
+    checksOwnLiveness: true,
+    needsRecentLogin: true,
+    params: idParam,
+    body: appChanges,
+    answer: withSecret,
+  },
+  'DELETE /api/adminapp/aplicaciones/:id': {
+    summary: 'Delete an app, ending its tokens',
+    access: 'superadmin',
+    needsRecentLogin: true,
+    params: idParam,
+    answer: message,
+  },
+} satisfies Specs;

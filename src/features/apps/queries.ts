@@ -1,0 +1,115 @@
+import { eq, getTableColumns, sql } from 'drizzle-orm';
+import { found } from '../../contract/errors.ts';
+import type { Page, PageQuery } from '../../contract/paging.ts';
+import type { Aplicacion, AppChanges, NewApp } from '../../contract/routes/apps.ts';
+import type { AuditEvent } from '../../domain/audit.ts';
+import { commit, commitAndRead } from '../../domain/change.ts';
+import { refuseUnlessStill } from '../../domain/liveness.ts';
+import type { Refusal } from '../../domain/refusal.ts';
+import { refuse, skipUnless } from '../../domain/refusal.ts';
+import { randomSecret, sha256 } from '../../platform/crypto/tokens.ts';
+import { readPage } from '../../platform/db/paging.ts';
+import { aplicaciones, concesiones } from '../../platform/db/schema.ts';
+import { matches } from '../../platform/db/search.ts';
+import type { Rows, Store } from '../../platform/db/sql.ts';
+import { insertIf, iso, stamps, wouldChange } from '../../platform/db/sql.ts';
+import type { Caller } from '../../platform/http/scope.ts';
+
+const MAX_LINKED_APPS = 50;
+
+const { secreto_hash: _secret, ...shown } = getTableColumns(aplicaciones);
+const appColumns = { ...shown, publica: sql`secreto_hash is null`.mapWith(Boolean) };
+
+type Saved = Aplicacion & { client_secret?: string };
+
+export function selectApp({ db }: Store, id: string): Rows<Aplicacion> {
+  return db.select(appColumns).from(aplicaciones).where(eq(aplicaciones.id, id));
+}
+
+function refuseMissingApp(id: string): Refusal {
+  return refuse('no_encontrado', sql`not exists (select 1 from aplicaciones where id = ${id})`);
+}
+
+export function listApps({ db }: Store, query: PageQuery): Promise<Page<Aplicacion>> {
+  return readPage(db, query, aplicaciones, {
+    filter: matches(query.q, aplicaciones.nombre),
+    key: [aplicaciones.created_at, aplicaciones.id],
+    rows: ({ position, where, order, limit }) =>
+      db.select({ item: appColumns, position }).from(aplicaciones).where(where).orderBy(order).limit(limit),
+  });
+}
+
+/** Without a `url` of its own, a web app opens at the origin that it is redirected to. */
+export async function listAppLinks(store: Store): Promise<{ nombre: string; url: string }[]> {
+  const { datos } = await listApps(store, { limite: MAX_LINKED_APPS });
+  return datos.flatMap(({ nombre, url, redirect_uris }) => {
+    const webUri = redirect_uris.find((uri) => /^https?:/.test(uri));
+    const link = url ?? (webUri && new URL('/', webUri).href);
+    return link ? [{ nombre, url: link }] : [];
+  });
+}
+
+export async function createApplication(store: Store, caller: Caller, { publica, ...fields }: NewApp): Promise<Saved> {
+  const client_secret = publica ? undefined : randomSecret();
+  const id = crypto.randomUUID();
+  const row = {
+    post_logout_redirect_uris: [],
+    ...fields,
+    id,
+    secreto_hash: client_secret && (await sha256(client_secret)),
+    ...stamps(store),
+  };
+  const created = await commitAndRead(
+    store,
+    { accion: 'aplicacion_creada', actor: caller, detalle: { aplicacion_id: id, aplicacion: fields.nombre } },
+    refuseUnlessStill(store, caller),
+    (applied) => [insertIf(store.db, aplicaciones, row, applied)],
+    selectApp(store, id),
+  );
+  return { ...found(created), client_secret };
+}
+
+export async function updateApplication(
+  store: Store,
+  caller: Caller,
+  before: Aplicacion,
+  changes: AppChanges,
+): Promise<Saved> {
+  const { id } = before;
+  const { publica = before.publica, renovar_secreto, ...fields } = changes;
+  const client_secret = !publica && (before.publica || renovar_secreto) ? randomSecret() : undefined;
+  const values = { ...fields, secreto_hash: publica ? null : client_secret && (await sha256(client_secret)) };
+  const updated = await commitAndRead(
+    store,
+    {
+      accion: 'aplicacion_actualizada',
+      actor: caller,
+      detalle: {
+        aplicacion_id: id,
+        redirect_uris: fields.redirect_uris?.join(' '),
+        secreto_nuevo: client_secret ? true : undefined,
+      },
+    },
+    [
+      ...refuseUnlessStill(store, caller),
+      refuseMissingApp(id),
+      skipUnless(wouldChange(aplicaciones, sql`id = ${id}`, values)),
+    ],
+    (applied) => [
+      store.db
+        .update(aplicaciones)
+        .set({ ...values, updated_at: iso(store.now) })
+        .where(sql`id = ${id} and ${applied}`),
+    ],
+    selectApp(store, id),
+  );
+  return { ...found(updated), client_secret };
+}
+
+export async function deleteApplication(store: Store, caller: Caller, id: string): Promise<void> {
+  const event: AuditEvent = { accion: 'aplicacion_eliminada', actor: caller, detalle: { aplicacion_id: id } };
+  await commit(store, event, [...refuseUnlessStill(store, caller), refuseMissingApp(id)], (applied) => [
+    store.db.delete(concesiones).where(sql`aplicacion_id = ${id} and ${applied}`),
+    store.db.delete(aplicaciones).where(sql`id = ${id} and ${applied}`),
+  ]);
+}

@@ -1,0 +1,45 @@
+import { found } from '../../contract/errors.ts';
+import { appApi } from '../../contract/routes/apps.ts';
+import { admit } from '../../domain/access.ts';
+import { selectCaller } from '../../domain/liveness.ts';
+import type { Route } from '../../platform/http/route.ts';
+import { routesOf } from '../../platform/http/route.ts';
+import {
+  createApplication,
+  deleteApplication,
+  listAppLinks,
+  listApps,
+  selectApp,
+  updateApplication,
+} from './queries.ts';
+
+const route = routesOf(appApi);
+
+export const appRoutes: Route[] = [
+  route('GET /api/auth/aplicaciones', async (_c, scope) => ({ datos: await listAppLinks(scope) })),
+
+  route('GET /api/adminapp/aplicaciones', (c, scope) => listApps(scope, c.req.valid('query'))),
+
+  route('POST /api/adminapp/aplicaciones', async (c, scope) => ({
+    mensaje: 'Aplicación registrada',
+    datos: await createApplication(scope, c.get('caller'), c.req.valid('json')),
+  })),
+
+  route('PUT /api/adminapp/aplicaciones/:id', async (c, scope) => {
+    const claims = c.get('claims');
+    const [callerRows, before] = await scope.db.batch([
+      selectCaller(scope, claims),
+      selectApp(scope, c.req.valid('param').id),
+    ]);
+    const caller = admit(scope, 'superadmin', claims, callerRows);
+    return {
+      mensaje: 'Aplicación actualizada',
+      datos: await updateApplication(scope, caller, found(before), c.req.valid('json')),
+    };
+  }),
+
+  route('DELETE /api/adminapp/aplicaciones/:id', async (c, scope) => {
+    await deleteApplication(scope, c.get('caller'), c.req.valid('param').id);
+    return { mensaje: 'Aplicación eliminada' };
+  }),
+];
