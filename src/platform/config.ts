@@ -1,8 +1,20 @@
-import { isLongEnough, MIN_SECRET_BYTES } from '../sdk/signature.ts';
+import type { Brand } from './brand.ts';
+import { DEFAULT_COLOR, DEFAULT_NAME, paletteOf } from './brand.ts';
 import { type Keyring, loadKeyring } from './crypto/keyring.ts';
 import type { EncryptionKeys } from './crypto/sealing.ts';
 import type { DatabaseAddress } from './db/connection.ts';
-import { SettingError, type SettingName, type Settings } from './settings.ts';
+import {
+  checkedUrl,
+  duration,
+  integer,
+  longSecret,
+  oneOf,
+  optional,
+  required,
+  WEB,
+  yesOrNo,
+} from './setting-values.ts';
+import { SettingError, type Settings } from './settings.ts';
 
 export interface PasswordPolicy {
   minLength: number;
@@ -28,6 +40,7 @@ export interface Config {
   publicUrl: string;
   proxySecret?: string;
   corsOrigins: string[];
+  brand: Brand;
   pages: boolean;
   signupIsOpen: boolean;
   database: DatabaseAddress;
@@ -36,63 +49,11 @@ export interface Config {
   auditRetentionDays: number;
 }
 
-const SECONDS_IN: Record<string, number> = { '': 1, s: 1, m: 60, h: 3600, d: 86_400 };
-const MAX_TTL_SECONDS = 3650 * 86_400;
-const WEB = ['https:', 'http:'];
-
-/** An empty setting counts as absent. */
-function optional(env: Settings, name: SettingName): string | undefined {
-  return String(env[name] ?? '') || undefined;
-}
-
-function required(env: Settings, name: SettingName): string {
-  const value = optional(env, name);
-  if (!value) throw new SettingError(name, 'is not set');
-  return value;
-}
-
-function secret(env: Settings, name: SettingName): string {
-  const value = required(env, name);
-  if (isLongEnough(value)) return value;
-  throw new SettingError(name, `must be at least ${MIN_SECRET_BYTES} bytes`);
-}
-
-function integer(env: Settings, name: SettingName, fallback: number, min: number, max: number): number {
-  const value = optional(env, name) ?? String(fallback);
-  if (/^\d+$/.test(value) && Number(value) >= min && Number(value) <= max) return Number(value);
-  throw new SettingError(name, `must be a whole number from ${min} to ${max}`);
-}
-
-function flag(env: Settings, name: SettingName, fallback: boolean): boolean {
-  const value = optional(env, name) ?? String(fallback);
-  if (value !== 'true' && value !== 'false') throw new SettingError(name, 'must be true or false');
-  return value === 'true';
-}
-
-/** The first is the default. */
-function oneOf<T extends string>(env: Settings, name: SettingName, choices: readonly T[]): T {
-  const chosen = choices.find((choice) => choice === (optional(env, name) ?? choices[0]));
-  if (chosen === undefined) throw new SettingError(name, `must be ${choices.join(' or ')}`);
-  return chosen;
-}
-
-function url(name: SettingName, value: string, protocols: string[]): string {
-  if (protocols.includes(URL.parse(value)?.protocol ?? '')) return value;
-  throw new SettingError(name, `must be a URL that starts with ${protocols.join('// or ')}//`);
-}
-
-function duration(env: Settings, name: SettingName, fallback: string, minSeconds: number): number {
-  const [, amount, unit = ''] = /^(\d+)([smhd]?)$/.exec(optional(env, name) ?? fallback) ?? [];
-  const seconds = Number(amount) * (SECONDS_IN[unit] ?? 0);
-  if (seconds >= minSeconds && seconds <= MAX_TTL_SECONDS) return seconds;
-  throw new SettingError(name, 'must be like 7d, 12h, 30m or 86400 (seconds), and at most 3650d');
-}
-
 function corsOrigins(env: Settings): string[] {
   const entries = optional(env, 'CORS_ORIGINS')?.split(/[\s,]+/) ?? [];
   return entries
     .filter(Boolean)
-    .map((entry) => (entry === '*' ? entry : new URL(url('CORS_ORIGINS', entry, WEB)).origin));
+    .map((entry) => (entry === '*' ? entry : new URL(checkedUrl('CORS_ORIGINS', entry, WEB)).origin));
 }
 
 function mailFrom(env: Settings): string {
@@ -107,42 +68,60 @@ function mailFrom(env: Settings): string {
 
 export function databaseAddress(env: Settings): DatabaseAddress {
   return {
-    url: url('TURSO_DATABASE_URL', required(env, 'TURSO_DATABASE_URL'), ['libsql:', ...WEB]),
+    url: checkedUrl('TURSO_DATABASE_URL', required(env, 'TURSO_DATABASE_URL'), ['libsql:', ...WEB]),
     authToken: optional(env, 'TURSO_AUTH_TOKEN'),
   };
 }
 
 export function encryptionKeys(env: Settings): EncryptionKeys | undefined {
   if (optional(env, 'ENCRYPTION_KEY_PREVIOUS'))
-    return [secret(env, 'ENCRYPTION_KEY'), secret(env, 'ENCRYPTION_KEY_PREVIOUS')];
-  return optional(env, 'ENCRYPTION_KEY') ? [secret(env, 'ENCRYPTION_KEY')] : undefined;
+    return [longSecret(env, 'ENCRYPTION_KEY'), longSecret(env, 'ENCRYPTION_KEY_PREVIOUS')];
+  return optional(env, 'ENCRYPTION_KEY') ? [longSecret(env, 'ENCRYPTION_KEY')] : undefined;
+}
+
+function appName(env: Settings): string {
+  const name = optional(env, 'APP_NAME')?.trim() ?? DEFAULT_NAME;
+  if (/^[^\p{Cc}\p{Cs}\p{Zl}\p{Zp}]{1,60}$/u.test(name)) return name;
+  throw new SettingError('APP_NAME', 'must be one line of at most 60 characters');
+}
+
+function brand(env: Settings): Brand {
+  const color = optional(env, 'APP_COLOR') ?? DEFAULT_COLOR;
+  if (!/^#([0-9a-f]{3}){1,2}$/i.test(color))
+    throw new SettingError('APP_COLOR', 'must be like #0f6b5c; in a settings file, put it in quotes');
+  const given = optional(env, 'APP_LOGO_URL');
+  const logo = given ? new URL(checkedUrl('APP_LOGO_URL', given, ['https:'])) : undefined;
+  // Its host goes into the pages' content security policy.
+  if (logo && (!/^[a-z0-9.-]+$/.test(logo.hostname) || logo.username || logo.password))
+    throw new SettingError('APP_LOGO_URL', 'must name a plain host');
+  return { name: appName(env), logoUrl: logo?.href, ...paletteOf(color) };
 }
 
 function rangeUrl(env: Settings): string | undefined {
   const given = optional(env, 'PWNED_PASSWORDS_URL');
   if (!given) return undefined;
-  const { origin, pathname } = new URL(url('PWNED_PASSWORDS_URL', given, WEB));
+  const { origin, pathname } = new URL(checkedUrl('PWNED_PASSWORDS_URL', given, WEB));
   return `${origin}${pathname.replace(/\/+$/, '') || '/range'}/`;
 }
 
 export function passwordPolicy(env: Settings): PasswordPolicy {
-  const strict = flag(env, 'STRICT', false);
-  const blocklist = flag(env, 'PASSWORD_BLOCKLIST', strict);
+  const strict = yesOrNo(env, 'STRICT', false);
+  const blocklist = yesOrNo(env, 'PASSWORD_BLOCKLIST', strict);
   return {
     minLength: integer(env, 'PASSWORD_MIN_LENGTH', strict ? 12 : 6, 6, 256),
     blocklist,
-    productName: strict && blocklist ? 'Llavero' : undefined,
+    productName: strict && blocklist ? appName(env) : undefined,
     rangeUrl: rangeUrl(env),
   };
 }
 
 async function readConfig(env: Settings): Promise<Config> {
-  const strict = flag(env, 'STRICT', false);
+  const strict = yesOrNo(env, 'STRICT', false);
   const resendUrl = optional(env, 'RESEND_BASE_URL') ?? 'https://api.resend.com';
   return {
     keys: await loadKeyring({
-      secret: secret(env, 'JWT_SECRET'),
-      previousSecret: optional(env, 'JWT_SECRET_PREVIOUS') && secret(env, 'JWT_SECRET_PREVIOUS'),
+      secret: longSecret(env, 'JWT_SECRET'),
+      previousSecret: optional(env, 'JWT_SECRET_PREVIOUS') && longSecret(env, 'JWT_SECRET_PREVIOUS'),
       privateKeys: optional(env, 'JWT_PRIVATE_KEYS'),
       parties: { issuer: optional(env, 'JWT_ISSUER'), audience: optional(env, 'JWT_AUDIENCE') },
     }),
@@ -152,16 +131,17 @@ async function readConfig(env: Settings): Promise<Config> {
     strict,
     totpWindow: integer(env, 'TOTP_WINDOW', 1, 0, 1),
     development: env.NODE_ENV === 'development' || env.NODE_ENV === 'test',
-    appUrl: url('APP_URL', required(env, 'APP_URL'), WEB),
-    publicUrl: new URL(url('PUBLIC_URL', optional(env, 'PUBLIC_URL') ?? required(env, 'APP_URL'), WEB)).origin,
-    proxySecret: optional(env, 'PROXY_SECRET') && secret(env, 'PROXY_SECRET'),
+    appUrl: checkedUrl('APP_URL', required(env, 'APP_URL'), WEB),
+    publicUrl: new URL(checkedUrl('PUBLIC_URL', optional(env, 'PUBLIC_URL') ?? required(env, 'APP_URL'), WEB)).origin,
+    proxySecret: optional(env, 'PROXY_SECRET') && longSecret(env, 'PROXY_SECRET'),
     corsOrigins: corsOrigins(env),
-    pages: flag(env, 'PAGES', true),
+    brand: brand(env),
+    pages: yesOrNo(env, 'PAGES', true),
     signupIsOpen: oneOf(env, 'SIGNUP', ['closed', 'open']) === 'open',
     database: databaseAddress(env),
     mail: {
       apiKey: required(env, 'RESEND_API_KEY'),
-      baseUrl: url('RESEND_BASE_URL', resendUrl, WEB).replace(/\/+$/, ''),
+      baseUrl: checkedUrl('RESEND_BASE_URL', resendUrl, WEB).replace(/\/+$/, ''),
       from: mailFrom(env),
     },
     passwords: passwordPolicy(env),

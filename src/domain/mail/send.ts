@@ -88,7 +88,7 @@ async function attempt(job: Job, mail: Claimed): Promise<Delivery | { outcome: '
   if (link === 'expired') return gaveUp('El enlace venció sin entregarse.');
   if (!LINK_OF[mail.tipo] && Date.now() > Date.parse(mail.created_at) + NOTICE_LIFETIME_MS)
     return gaveUp('Sin entregar tras 23 horas.');
-  const content = await renderMail(mail.tipo, { link: link?.href, empresa: mail.empresa });
+  const content = await renderMail(job.config.brand, mail.tipo, { link: link?.href, empresa: mail.empresa });
   return sendThroughResend(job.config.mail, mail.id, mail.destinatario, content);
 }
 

@@ -1,5 +1,7 @@
 import { html } from 'hono/html';
 import type { MailKind } from '../../contract/vocabulary.ts';
+import type { Brand } from '../../platform/brand.ts';
+import { DEFAULT_NAME } from '../../platform/brand.ts';
 import type { MailContent } from '../../platform/mail/resend.ts';
 
 interface Wording {
@@ -112,6 +114,7 @@ const WORDING: Record<MailKind, (empresa: string) => Wording> = {
 };
 
 export async function renderMail(
+  brand: Brand,
   kind: MailKind,
   { link, empresa }: { link?: string; empresa: string | null },
 ): Promise<MailContent> {
@@ -119,14 +122,19 @@ export async function renderMail(
   const { subject, body, button, footer } = WORDING[kind]((empresa ?? '').replace(/[\s\p{Cc}]+/gu, ' '));
   const action =
     link &&
-    html`<p><a href="${link}" style="display:inline-block;padding:12px 20px;border-radius:8px;background:#0f6b5c;color:#fff;text-decoration:none">${button}</a></p>
+    html`<p><a href="${link}" style="display:inline-block;padding:12px 20px;border-radius:8px;background:${brand.light.strong};color:#fff;text-decoration:none">${button}</a></p>
 <p style="font-size:14px;color:#566360;word-break:break-all">O copia esta dirección en tu navegador:<br>${link}</p>`;
   const page = await html`<!doctype html>
 <html lang="es"><body style="font:16px/1.5 system-ui,sans-serif;color:#1b2422;max-width:560px;margin:0 auto;padding:24px">
+<p style="font-weight:700">${brand.logoUrl && html`<img src="${brand.logoUrl}" alt="" height="28" style="vertical-align:middle;margin-right:8px">`}${brand.name}</p>
 <h1 style="font-size:20px">${subject}</h1>
 <p>${body}</p>
 ${action}
 <p style="font-size:14px;color:#566360">${footer}</p>
 </body></html>`;
-  return { subject, html: page.toString(), text: [body, link, footer].filter(Boolean).join('\n\n') };
+  return {
+    subject: brand.name === DEFAULT_NAME ? subject : `${brand.name}: ${subject}`,
+    html: page.toString(),
+    text: [body, link, footer, brand.name].filter(Boolean).join('\n\n'),
+  };
 }

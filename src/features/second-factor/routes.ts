@@ -38,7 +38,7 @@ export const secondFactorRoutes: Route[] = [
     const account = await readOwnCredentials(scope, claims);
     const keys = requireEncryptionKeys(scope);
     const refusals = await confirmPassword(scope, claims, account, c.req.valid('json').password);
-    const datos = await newTotpSecret(account.email);
+    const datos = await newTotpSecret(scope.config.brand.name, account.email);
     await savePendingSecret(
       scope,
       account,

@@ -2,8 +2,9 @@ import type { Hono } from 'hono';
 import { etag } from 'hono/etag';
 import { html } from 'hono/html';
 import { ApiError } from '../../contract/errors.ts';
-import type { PageSettings } from '../../contract/page-settings.ts';
-import { ASSETS_VERSION } from '../../generated/version.ts';
+import type { Accent, Brand } from '../../platform/brand.ts';
+import type { Config } from '../../platform/config.ts';
+import { appPage, assetsVersion, pageResponse } from '../../platform/http/page.ts';
 import type { Route } from '../../platform/http/route.ts';
 import type { AppEnv, Scope } from '../../platform/http/scope.ts';
 import type { DescribedDocument } from './openapi.ts';
@@ -12,40 +13,22 @@ import type { DescribedDocument } from './openapi.ts';
 interface Document extends DescribedDocument {
   /** Turned off by `PAGES=false`. */
   isPage?: true;
-  content: (scope: Scope, routes: Route[]) => Promise<string>;
+  content: (scope: Scope, routes: Route[]) => Promise<string | Response>;
 }
 
-const PAGE_POLICY =
-  "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+function icon({ light }: Brand): string {
+  return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="8" fill="${light.strong}"/><g fill="none" stroke="#fff" stroke-width="2.6" stroke-linecap="round"><circle cx="12" cy="12" r="5"/><path d="m16 16 9 9m-4-4-2.5 2.5"/></g></svg>`;
+}
 
-const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="8" fill="#0f6b5c"/><g fill="none" stroke="#fff" stroke-width="2.6" stroke-linecap="round"><circle cx="12" cy="12" r="5"/><path d="m16 16 9 9m-4-4-2.5 2.5"/></g></svg>`;
+function accentRules({ light, dark }: Brand): string {
+  const rule = (selector: string, { strong, soft }: Accent): string =>
+    `${selector}{--accent:${strong};--accent-soft:${soft}}`;
+  return rule(':root', light) + rule(':root[data-theme=dark]', dark);
+}
 
 // Imported on first use, so that the API's start-up evaluates none of it.
 function assets(): Promise<typeof import('../../generated/assets.ts')> {
   return import('../../generated/assets.ts');
-}
-
-async function shell(
-  { config }: Scope,
-  lang: string,
-  title: string,
-  script: string,
-  noScript: string,
-): Promise<string> {
-  const settings: PageSettings = { strict: config.strict };
-  const page = await html`<!doctype html>
-<html lang="${lang}" data-settings="${JSON.stringify(settings)}">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${title}</title>
-<link rel="icon" href="/assets/icon.svg">
-<link rel="stylesheet" href="/assets/style.css?v=${ASSETS_VERSION}">
-<script type="module" src="${script}?v=${ASSETS_VERSION}"></script>
-</head>
-<body><div id="app"></div><noscript>${noScript}</noscript></body>
-</html>`;
-  return page.toString();
 }
 
 const DOCUMENTS: Document[] = [
@@ -54,8 +37,7 @@ const DOCUMENTS: Document[] = [
     summary: 'The pages: sign-in, password reset, invitations and administration',
     type: 'text/html',
     isPage: true,
-    content: (scope) =>
-      shell(scope, 'es', 'Llavero', '/assets/app.js', 'Activa JavaScript para iniciar sesión o elegir tu contraseña.'),
+    content: ({ config }) => appPage(config),
   },
   {
     path: '/assets/app.js',
@@ -68,14 +50,13 @@ const DOCUMENTS: Document[] = [
     path: '/docs',
     summary: 'This reference',
     type: 'text/html',
-    content: (scope) =>
-      shell(
-        scope,
-        'en',
-        'Llavero API',
-        '/assets/docs.js',
-        'This page needs JavaScript; the same facts are in /openapi.json.',
-      ),
+    content: ({ config }) =>
+      pageResponse(config, {
+        lang: 'en',
+        title: `${config.brand.name} API`,
+        script: 'docs.js',
+        body: html`<noscript>This page needs JavaScript; the same facts are in /openapi.json.</noscript>`,
+      }),
   },
   {
     path: '/assets/docs.js',
@@ -87,9 +68,14 @@ const DOCUMENTS: Document[] = [
     path: '/assets/style.css',
     summary: 'The style sheet',
     type: 'text/css',
-    content: async () => (await assets()).STYLE_CSS,
+    content: async ({ config }) => (await assets()).STYLE_CSS + accentRules(config.brand),
   },
-  { path: '/assets/icon.svg', summary: 'The icon', type: 'image/svg+xml', content: async () => ICON },
+  {
+    path: '/assets/icon.svg',
+    summary: 'The icon',
+    type: 'image/svg+xml',
+    content: async ({ config }) => icon(config.brand),
+  },
   {
     path: '/openapi.json',
     summary: 'The API as OpenAPI 3.1',
@@ -105,9 +91,8 @@ const DOCUMENTS: Document[] = [
 ];
 
 /** The HTML is never cached, and names its assets by version, so a deploy takes effect with the next page. */
-function assetCaching(askedVersion: string | undefined): string {
-  if (askedVersion === ASSETS_VERSION) return 'public, max-age=31536000, immutable';
-  return 'no-cache';
+function assetCaching(config: Config, askedVersion: string | undefined): string {
+  return askedVersion === assetsVersion(config) ? 'public, max-age=31536000, immutable' : 'no-cache';
 }
 
 export function mountDocuments(app: Hono<AppEnv>, routes: Route[]): void {
@@ -116,9 +101,9 @@ export function mountDocuments(app: Hono<AppEnv>, routes: Route[]): void {
     app.get(path, async (c) => {
       const scope = c.get('scope');
       if (isPage && !scope.config.pages) throw new ApiError('no_encontrado');
-      if (type === 'text/html') c.header('Content-Security-Policy', PAGE_POLICY);
-      if (path.startsWith('/assets/')) c.header('Cache-Control', assetCaching(c.req.query('v')));
-      return c.body(await content(scope, routes), 200, { 'Content-Type': `${type}; charset=utf-8` });
+      if (path.startsWith('/assets/')) c.header('Cache-Control', assetCaching(scope.config, c.req.query('v')));
+      const body = await content(scope, routes);
+      return body instanceof Response ? body : c.body(body, 200, { 'Content-Type': `${type}; charset=utf-8` });
     });
   }
 }

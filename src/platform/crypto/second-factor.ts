@@ -10,9 +10,11 @@ function otpauth(): Promise<typeof import('otpauth')> {
   return import('otpauth');
 }
 
-export async function newTotpSecret(email: string): Promise<{ secreto: string; uri: string }> {
+export async function newTotpSecret(productName: string, email: string): Promise<{ secreto: string; uri: string }> {
   const { Secret, TOTP } = await otpauth();
-  const totp = new TOTP({ ...TOTP_OPTIONS, issuer: 'Llavero', label: email, secret: new Secret({ size: 20 }) });
+  // In an otpauth label, a colon ends the issuer.
+  const issuer = productName.replaceAll(':', '');
+  const totp = new TOTP({ ...TOTP_OPTIONS, issuer, label: email, secret: new Secret({ size: 20 }) });
   return { secreto: totp.secret.base32, uri: totp.toString() };
 }
 

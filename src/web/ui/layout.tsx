@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
+import { settings } from '../settings.ts';
 import { type Notice, update } from '../state.ts';
 
 const FLOATING_NOTICE_MS = 6000;
@@ -7,8 +8,8 @@ const FLOATING_NOTICE_MS = 6000;
 export function Brand(): VNode {
   return (
     <p class="brand">
-      <img src="/assets/icon.svg" alt="" width="28" height="28" />
-      Llavero
+      <img src={settings.logoUrl} alt="" height="28" />
+      {settings.name}
     </p>
   );
 }
@@ -17,7 +18,7 @@ export function Brand(): VNode {
 export function Title({ text, children }: { text: string; children?: ComponentChildren }): VNode {
   const heading = useRef<HTMLHeadingElement>(null);
   useLayoutEffect(() => {
-    document.title = `${text} · Llavero`;
+    document.title = `${text} · ${settings.name}`;
     (document.querySelector<HTMLElement>('main [data-first]') ?? heading.current)?.focus();
   }, [text]);
   return (
