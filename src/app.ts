@@ -13,6 +13,7 @@ import { companyRoutes } from './features/companies/routes.ts';
 import { invitationRoutes } from './features/invitations/routes.ts';
 import { loginRoutes } from './features/login/routes.ts';
 import { memberRoutes } from './features/members/routes.ts';
+import { oidcRoutes } from './features/oidc/routes.ts';
 import { ownDataRoutes } from './features/own-data/routes.ts';
 import { passwordRoutes } from './features/passwords/routes.ts';
 import { profileRoutes } from './features/profile/routes.ts';
@@ -47,6 +48,7 @@ const ROUTES: Route[] = [
   ...auditRoutes,
   ...accountRoutes,
   ...appRoutes,
+  ...oidcRoutes,
   ...statusRoutes,
 ];
 
@@ -59,7 +61,8 @@ const liveTokenOnly: MiddlewareHandler<AppEnv> = async (c, next) => {
 /** The whole service. Any route added to it under `/api` is reached only with a live token. */
 export function createApp<B extends Bindings = Bindings>(): Hono<LlaveroEnv<B>> {
   const own = new Hono<AppEnv>();
-  own.use(stampAndLog, openScope, allowOrigins, sendQueuedMail);
+  const openPaths = ROUTES.filter(({ spec }) => spec.anyOrigin).map(({ path }) => path);
+  own.use(stampAndLog, openScope, allowOrigins(openPaths), sendQueuedMail);
   for (const route of ROUTES) route.mount(own, accessCheck(route.spec));
   mountDocuments(own, ROUTES);
   own.use('/api/*', liveTokenOnly);

@@ -2,17 +2,18 @@ import { calculateJwkThumbprint, exportJWK, generateKeyPair } from 'jose';
 import { randomSecret } from '../platform/crypto/tokens.ts';
 import { CommandError } from './environment.ts';
 
-async function newPrivateKeys(): Promise<string> {
-  const jwk = await exportJWK((await generateKeyPair('ES256', { extractable: true })).privateKey);
+export async function newPrivateKeys(algorithm: 'ES256' | 'RS256'): Promise<string> {
+  const jwk = await exportJWK((await generateKeyPair(algorithm, { extractable: true })).privateKey);
   return JSON.stringify([{ ...jwk, kid: (await calculateJwkThumbprint(jwk)).slice(0, 16) }]);
 }
 
-/** One kind is printed bare, ready for `wrangler secret put`; all of them in the form of `.dev.vars`. */
+/** One kind is printed bare, ready for `wrangler secret put`; the first three in the form of `.dev.vars`. */
 export async function printKeys(kind: string): Promise<void> {
   if (kind === 'secret' || kind === 'encryption') return console.log(randomSecret());
-  if (kind === 'es256') return console.log(await newPrivateKeys());
-  if (kind) throw new CommandError(`Unknown kind of key "${kind}". Choose secret, es256 or encryption.`);
+  if (kind === 'es256') return console.log(await newPrivateKeys('ES256'));
+  if (kind === 'oidc') return console.log(await newPrivateKeys('RS256'));
+  if (kind) throw new CommandError(`Unknown kind of key "${kind}". Choose secret, es256, encryption or oidc.`);
   console.log(
-    `JWT_SECRET=${randomSecret()}\nJWT_PRIVATE_KEYS=${await newPrivateKeys()}\nENCRYPTION_KEY=${randomSecret()}`,
+    `JWT_SECRET=${randomSecret()}\nJWT_PRIVATE_KEYS=${await newPrivateKeys('ES256')}\nENCRYPTION_KEY=${randomSecret()}`,
   );
 }

@@ -69,8 +69,8 @@ const COMMANDS = new Map<string, Command>(
       run: async () => (await import('./rekey.ts')).rekey(),
     },
     keys: {
-      usage: 'keys [secret|es256|encryption]',
-      help: 'Print a new JWT_SECRET, JWT_PRIVATE_KEYS or ENCRYPTION_KEY; with no argument, all three by name.',
+      usage: 'keys [secret|es256|encryption|oidc]',
+      help: 'Print a new JWT_SECRET, JWT_PRIVATE_KEYS, ENCRYPTION_KEY or OIDC_PRIVATE_KEYS; with no argument, the first three.',
       argument: 'optional',
       run: async (kind) => (await import('./keys.ts')).printKeys(kind),
     },

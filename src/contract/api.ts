@@ -6,6 +6,7 @@ import type { companyApi } from './routes/companies.ts';
 import type { invitationApi } from './routes/invitations.ts';
 import type { loginApi } from './routes/login.ts';
 import type { memberApi } from './routes/members.ts';
+import type { oidcApi } from './routes/oidc.ts';
 import type { ownDataApi } from './routes/own-data.ts';
 import type { passwordApi } from './routes/passwords.ts';
 import type { profileApi } from './routes/profile.ts';
@@ -29,4 +30,5 @@ export type Api = typeof loginApi &
   typeof auditApi &
   typeof accountApi &
   typeof appApi &
+  typeof oidcApi &
   typeof statusApi;

@@ -12,6 +12,8 @@ export const accessClaims = z.object({
   empresa_id: z.nullish(id),
   /** The login's id. Absent from tokens signed by the system being replaced. */
   sid: z.optional(id),
+  /** Set in an app's token: the grant that it ends with. */
+  gid: z.optional(id),
   iat: z.optional(z.number()),
   exp: z.number(),
 });

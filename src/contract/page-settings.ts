@@ -4,4 +4,20 @@ export interface PageSettings {
   logoUrl: string;
   strict: boolean;
   signupIsOpen: boolean;
+  /** Whether Llavero signs people in to apps, and so keeps a cookie. */
+  servesApps: boolean;
+  /** Set at /oauth/authorize. */
+  authorization?: Authorization;
+  /** Set at /oauth/logout, to ask before signing out. */
+  logout?: { next?: string };
+}
+
+export interface Authorization {
+  appName: string;
+  /** The app wants a new login, whatever the cookie holds. */
+  needsLogin: boolean;
+  showsPicker: boolean;
+  startsAtSignUp: boolean;
+  empresaId?: string;
+  loginHint?: string;
 }

@@ -1,8 +1,11 @@
 import * as z from 'zod/mini';
 import type { ErrorCode } from './errors.ts';
 
-/** `token` is any live login; `member` and `admin` also need a company in the token. */
-export type Access = 'public' | 'token' | 'member' | 'admin' | 'superadmin';
+/**
+ * `token` is any live login; `member` and `admin` also need a company in the token. A `protocol` route
+ * authenticates, reads its input and reports errors as its own standard says.
+ */
+export type Access = 'public' | 'token' | 'member' | 'admin' | 'superadmin' | 'protocol';
 
 /** One route, described once for validation, OpenAPI and the client's types. Keyed as `METHOD /path`. */
 export interface Spec {
@@ -11,6 +14,10 @@ export interface Spec {
   /** The handler checks liveness inside its own query, which saves a round trip. */
   checksOwnLiveness?: true;
   developmentOnly?: true;
+  /** Exists only while OIDC_PRIVATE_KEYS is set. Otherwise its path is free for an operator's own route. */
+  needsOidc?: true;
+  /** Any web page may call it, whatever CORS_ORIGINS says. */
+  anyOrigin?: true;
   /** Under STRICT, the login must be under 15 minutes old. */
   needsRecentLogin?: true;
   params?: z.ZodMiniObject;

@@ -14,6 +14,7 @@ const RECENT_LOGIN_MS = 15 * 60_000;
 
 const ADMITS: Record<Access, (caller: Caller) => boolean> = {
   public: () => true,
+  protocol: () => false,
   token: () => true,
   member: (caller) => caller.empresa_id !== null,
   admin: (caller) => caller.empresa_id !== null && caller.rol === 'admin',
@@ -50,7 +51,7 @@ export async function authorize(c: Context<AppEnv>, access: Access, claims: Clai
   return admit(c.get('scope'), access, claims, await selectCaller(c.get('scope'), claims));
 }
 
-async function shedFloods(c: Context<AppEnv>): Promise<void> {
+export async function shedFloods(c: Context<AppEnv>): Promise<void> {
   const { ip, requestId } = c.get('scope');
   // The limiter only sheds load; the database's throttles protect accounts, so its failure lets the request on.
   const verdict = await c.env.RATE_LIMITER?.limit({ key: networkOf(ip) }).catch(() =>
@@ -64,6 +65,7 @@ async function shedFloods(c: Context<AppEnv>): Promise<void> {
 export function accessCheck(spec: Spec): MiddlewareHandler<AppEnv> {
   return async (c, next) => {
     if (spec.developmentOnly && !c.get('scope').config.development) throw new ApiError('no_permitido_en_produccion');
+    if (spec.access === 'protocol') return next();
     if (spec.access === 'public') {
       await shedFloods(c);
       return next();

@@ -9,6 +9,9 @@ import type { Caller } from '../platform/http/scope.ts';
 import type { Refusal } from './refusal.ts';
 import { refuse } from './refusal.ts';
 
+/** What of a token decides whether it counts. */
+export type Bearer = Pick<Claims, 'id' | 'sid' | 'gid' | 'empresa_id' | 'iat'>;
+
 export type CallerRow = Omit<Caller, 'empresa_id' | 'claims'>;
 
 /** `FROM … WHERE …` over a user's companies: membership `m` and company `e`, both active. */
@@ -40,18 +43,19 @@ export function isLiveLogin({ now, idleMs }: Store): SQL {
 }
 
 /** Nothing records the use of a token without `sid`, so it goes idle counting from when it was issued. */
-function isIdleWithoutLogin({ now, idleMs }: Store, { iat = 0 }: Claims): boolean {
+function isIdleWithoutLogin({ now, idleMs }: Store, { iat = 0 }: Bearer): boolean {
   return idleMs ? iat * 1000 <= now - idleMs : false;
 }
 
 /** Selects the token's owner, if the account, the login and the membership are all live. */
-export function liveOwner(store: Store, claims: Claims): SQL {
+export function liveOwner(store: Store, claims: Bearer): SQL {
   if (!claims.sid && isIdleWithoutLogin(store, claims)) return sql`usuarios.id is null`;
   const login = claims.sid
     ? sql`exists (select 1 from sesiones s where s.id = ${claims.sid} and s.usuario_id = usuarios.id and ${isLiveLogin(store)})`
     : sql`usuarios.tokens_heredados and not usuarios.totp_activo`;
+  const grant = claims.gid ? sql` and exists (select 1 from concesiones g where g.id = ${claims.gid})` : undefined;
   const membership = claims.empresa_id ? sql` and ${roleIn(claims.empresa_id)} is not null` : undefined;
-  return sql`usuarios.id = ${claims.id} and usuarios.estado and ${login}${membership}`;
+  return sql`usuarios.id = ${claims.id} and usuarios.estado and ${login}${grant}${membership}`;
 }
 
 const profileColumns = { id: usuarios.id, email: usuarios.email, nombre: usuarios.nombre, tema: usuarios.tema };
@@ -72,7 +76,7 @@ export function live<T>([row]: T[]): T {
   return row;
 }
 
-export function refuseUnlessLive(store: Store, claims: Claims): Refusal {
+export function refuseUnlessLive(store: Store, claims: Bearer): Refusal {
   const isDead = sql`not exists (select 1 from usuarios where ${liveOwner(store, claims)})`;
   if (!store.loginSince) return refuse('no_autorizado', isDead);
   const isRecent = sql`exists (select 1 from sesiones where id = ${claims.sid ?? null} and created_at > ${iso(store.loginSince)})`;

@@ -65,7 +65,7 @@ export function failedLogin(email: string, motivo: ErrorCode, account?: LoginAcc
 }
 
 /** The role of a token that has no company yet. */
-export function roleAcross({ superadmin, empresas }: LoginAccount): Role {
+function roleAcross({ superadmin, empresas }: LoginAccount): Role {
   if (superadmin) return 'superadmin';
   return empresas.every((company) => company.rol === 'admin') ? 'admin' : 'user';
 }
@@ -82,9 +82,23 @@ export function loginRow(scope: Scope, usuario_id: string, id: string, exp: numb
   };
 }
 
-function loginData(account: LoginAccount, token: string, rol: Role, entered?: Company): LoginData {
+/** The company that a login enters without being asked: the one wished for, or else the only one. */
+export function enteredAtOnce(account: LoginAccount, empresaId?: string): Company | undefined {
+  const wanted = account.empresas.find(({ empresa_id }) => empresa_id === empresaId) ?? soleCompany(account);
+  return wanted?.opens ? wanted : undefined;
+}
+
+/** The contract's answer for a stored login. */
+export async function loginDataFor(
+  scope: Scope,
+  account: LoginAccount,
+  { sid, exp }: { sid: string; exp: number },
+  entered?: Company,
+): Promise<LoginData> {
   const { id, email, nombre, tema, empresas } = account;
-  const datos = { token, usuario: { id, email, nombre, rol, empresa_id: entered?.empresa_id, tema } };
+  const [rol, empresa_id] = [entered?.rol ?? roleAcross(account), entered?.empresa_id];
+  const token = await signAccessToken(scope.config.keys, { id, email, rol, empresa_id, sid, exp }, scope.now);
+  const datos = { token, usuario: { id, email, nombre, rol, empresa_id, tema } };
   if (entered || empresas.length === 0) return datos;
   const next =
     empresas.length > 1 ? { requiere_seleccion_empresa: true as const } : { requiere_configurar_2fa: true as const };
@@ -96,8 +110,7 @@ export async function startLogin(scope: Scope, account: LoginAccount, login: Pro
   const { id, email } = account;
   const { metodo, sid = crypto.randomUUID() } = login;
   const exp = epochSeconds(scope.now) + scope.config.tokenTtlSeconds;
-  const wanted = account.empresas.find(({ empresa_id }) => empresa_id === login.empresaId) ?? soleCompany(account);
-  const entered = wanted?.opens ? wanted : undefined;
+  const entered = enteredAtOnce(account, login.empresaId);
 
   const event = { ...ownEvent('login', account, (entered ?? soleCompany(account))?.empresa_id), detalle: { metodo } };
   await commit(scope, event, login.refusals, (applied) => [
@@ -108,12 +121,5 @@ export async function startLogin(scope: Scope, account: LoginAccount, login: Pro
     rememberNetwork(scope, canonicalEmail(email), applied),
     ...(entered ? [noteEntry(scope, id, entered.empresa_id, applied)] : []),
   ]);
-
-  const rol = entered?.rol ?? roleAcross(account);
-  const token = await signAccessToken(
-    scope.config.keys,
-    { id, email, rol, empresa_id: entered?.empresa_id, sid, exp },
-    scope.now,
-  );
-  return { mensaje: 'Login exitoso', datos: loginData(account, token, rol, entered) };
+  return { mensaje: 'Login exitoso', datos: await loginDataFor(scope, account, { sid, exp }, entered) };
 }

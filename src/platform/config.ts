@@ -1,6 +1,8 @@
 import type { Brand } from './brand.ts';
 import { DEFAULT_COLOR, DEFAULT_NAME, paletteOf } from './brand.ts';
 import { type Keyring, loadKeyring } from './crypto/keyring.ts';
+import type { OidcKeys } from './crypto/oidc-keys.ts';
+import { loadOidcKeys } from './crypto/oidc-keys.ts';
 import type { EncryptionKeys } from './crypto/sealing.ts';
 import type { DatabaseAddress } from './db/connection.ts';
 import {
@@ -27,6 +29,8 @@ export interface PasswordPolicy {
 
 export interface Config {
   keys: Keyring;
+  /** Turns the OpenID Connect provider on. */
+  oidc?: OidcKeys;
   encryptionKeys?: EncryptionKeys;
   tokenTtlSeconds: number;
   /** 0 if logins do not end for lack of use. */
@@ -79,6 +83,13 @@ export function encryptionKeys(env: Settings): EncryptionKeys | undefined {
   return optional(env, 'ENCRYPTION_KEY') ? [longSecret(env, 'ENCRYPTION_KEY')] : undefined;
 }
 
+async function oidcKeys(env: Settings): Promise<OidcKeys | undefined> {
+  const json = optional(env, 'OIDC_PRIVATE_KEYS');
+  if (json && !yesOrNo(env, 'PAGES', true))
+    throw new SettingError('OIDC_PRIVATE_KEYS', 'needs the pages, which PAGES turns off');
+  return json ? loadOidcKeys(json) : undefined;
+}
+
 function appName(env: Settings): string {
   const name = optional(env, 'APP_NAME')?.trim() ?? DEFAULT_NAME;
   if (/^[^\p{Cc}\p{Cs}\p{Zl}\p{Zp}]{1,60}$/u.test(name)) return name;
@@ -125,6 +136,7 @@ async function readConfig(env: Settings): Promise<Config> {
       privateKeys: optional(env, 'JWT_PRIVATE_KEYS'),
       parties: { issuer: optional(env, 'JWT_ISSUER'), audience: optional(env, 'JWT_AUDIENCE') },
     }),
+    oidc: await oidcKeys(env),
     encryptionKeys: encryptionKeys(env),
     tokenTtlSeconds: duration(env, 'JWT_EXPIRE', '7d', 1),
     idleMs: duration(env, 'SESSION_IDLE', strict ? '12h' : '0', 0) * 1000,

@@ -61,6 +61,7 @@ describe('conventions', () => {
     ['APP_LOGO_URL', 'javascript:alert(1)'],
     ['APP_LOGO_URL', 'https://a.test;script-src/logo.png'],
     ['SIGNUP', 'yes'],
+    ['OIDC_PRIVATE_KEYS', '[]'],
     ['MAIL_FROM', 'Acceso <acceso@peñalara.example>'],
     ['JWT_EXPIRE', '0'],
     ['JWT_PRIVATE_KEYS', '[]'],

@@ -1,9 +1,11 @@
 // Runs in Node. Gives each test its own libSQL database and mail catcher, each behind a proxy that can misbehave.
+
 import { copyFileSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { engineAddress, migrateDatabase } from '../../src/cli/database.ts';
+import { newPrivateKeys } from '../../src/cli/keys.ts';
 import { seedDemo } from '../../src/cli/stack/demo.ts';
 import { openEngine } from '../../src/cli/stack/engine.ts';
 import { hranaHandler } from '../../src/cli/stack/hrana.ts';
@@ -94,6 +96,7 @@ export default async function setup(project) {
       return Response.json({ error: error.message });
     }
   });
+  project.provide('oidcKeys', await newPrivateKeys('RS256'));
   project.provide('controlUrl', control.url);
   return async () => {
     await control.close();

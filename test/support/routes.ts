@@ -1,10 +1,12 @@
 // One row for every route that the app mounts: who may call it, its budget of round trips, and a valid call.
+
 import { decodeJwt } from 'jose';
+import { OWN_PAGE, registerApp, WITH_OIDC } from './apps.ts';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT } from './demo.ts';
 import { totp } from './world.ts';
 
 /** Every optional feature. */
-export const ALL_ON = { NODE_ENV: 'test', SIGNUP: 'open' };
+export const ALL_ON = { NODE_ENV: 'test', SIGNUP: 'open', ...WITH_OIDC };
 
 export const CALLERS = {
   anonymous: () => ({}),
@@ -25,6 +27,8 @@ const ALPHA_ADMIN = [401, 403, 403, OK, 404, 403];
 const SUPERADMIN = [401, 403, 403, 403, 403, OK];
 
 const ADD_MEMBER = 'insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at)';
+/** A token of Llavero's own counts for nothing there. The feature's own tests hold the valid calls. */
+const always = (status) => [Array(6).fill(status)];
 const newAddress = () => `${crypto.randomUUID()}@x.com`;
 const newAccount = () => ({ email: newAddress(), nombre: 'Nueva', password: 'clave-inicial', rol: 'user' });
 
@@ -72,6 +76,23 @@ export const ROUTES = {
   'GET /assets/icon.svg': [PUBLIC, 0],
   'GET /openapi.json': [PUBLIC, 0],
   'GET /.well-known/jwks.json': [PUBLIC, 0],
+  'GET /.well-known/openid-configuration': [PUBLIC, 0],
+  'GET /oauth/jwks.json': [PUBLIC, 0],
+  'GET /oauth/authorize': always(400),
+  'POST /oauth/authorize': always(400),
+  'POST /oauth/token': always(400),
+  'POST /oauth/revoke': always(400),
+  'GET /oauth/logout': [PUBLIC, 1],
+  'POST /oauth/logout': always(400),
+  'GET /oauth/userinfo': [SIGNED_IN, 1],
+  'POST /oauth/userinfo': [SIGNED_IN, 1],
+  'PUT /oauth/sesion': [SIGNED_IN, 1, () => ({ headers: OWN_PAGE })],
+  'POST /oauth/sesion': [PUBLIC, 0, () => ({ headers: OWN_PAGE })],
+  'POST /oauth/continuar': [
+    MEMBERS,
+    2,
+    async (w) => ({ headers: OWN_PAGE, body: { solicitud: (await (await registerApp(w)).begin()).url.search } }),
+  ],
   'GET /api/version': [PUBLIC, 0],
   'GET /health': [PUBLIC, 1],
   'POST /api/auth/login': [PUBLIC, 2, () => ({ body: ANA })],
@@ -224,8 +245,8 @@ export const ROUTES = {
 
 /** Sets up a route's valid call as one caller. */
 export async function prepare(w, route, me) {
-  const { params = [], query = '', body, token = me.token } = (await ROUTES[route][2]?.(w, me)) ?? {};
-  return { path: route.replace(/:\w+/g, () => params.shift()) + query, token, body };
+  const { params = [], query = '', body, headers, token = me.token } = (await ROUTES[route][2]?.(w, me)) ?? {};
+  return { path: route.replace(/:\w+/g, () => params.shift()) + query, token, body, headers };
 }
 
 /** Makes that call. Gives the answer, its round trips, and how many rows it changed. */

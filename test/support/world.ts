@@ -35,7 +35,7 @@ export function totp(secret, steps = 0) {
 function checkAgainstOpenApi(method, path, { status, body }) {
   const isThisPath = (pattern) => new RegExp(`^${pattern.replace(/\{\w+\}/g, '[^/]+')}$`).test(path);
   const operation = Object.entries(openApi.paths).find(([pattern]) => isThisPath(pattern))?.[1][method.toLowerCase()];
-  if (!operation || operation.tags[0] === 'Documents') return;
+  if (!operation || ['Documents', 'Protocols'].includes(operation.tags[0])) return;
   expect(Object.keys(operation.responses), `${method} ${path}: ${body?.codigo}`).toContain(String(status));
   if (!operation.responses[status].content['application/json']) return;
   const closed = JSON.parse(

@@ -13,6 +13,7 @@ export interface DescribedDocument {
 
 const AUDIENCE: Record<Access, { tag: string; description: string }> = {
   public: { tag: 'Public', description: 'Needs no token.' },
+  protocol: { tag: 'Protocols', description: "Follows its own standard's formats, not the envelope." },
   token: { tag: 'Own account', description: 'Needs any live token.' },
   member: { tag: 'Company', description: 'Needs a token scoped to a company.' },
   admin: { tag: 'Company', description: "Needs the token of the company's admin." },
@@ -40,7 +41,7 @@ function errorCodes({ method, spec }: Route): ErrorCode[] {
   };
   add(spec.params ?? spec.query ?? spec.body, 'datos_invalidos');
   add(spec.body, 'json_invalido', 'cuerpo_demasiado_grande', 'tipo_no_admitido');
-  add(spec.params, 'no_encontrado');
+  add(spec.params ?? spec.needsOidc, 'no_encontrado');
   add(spec.access === 'public' || method !== 'GET', 'demasiados_intentos');
   add(spec.access !== 'public', 'token_no_proporcionado', 'no_autorizado');
   add(spec.access !== 'public' && spec.access !== 'token', 'sin_permiso');
@@ -74,7 +75,13 @@ function parameters(location: 'path' | 'query', schema?: z.ZodMiniObject): NonNu
 function heading(method: string, path: string, summary: string, access: Access): Omit<Operation, 'responses'> {
   const { tag, description } = AUDIENCE[access];
   const operationId = `${method.toLowerCase()}${path.replace(/\W+/g, '_')}`;
-  return { operationId, summary, description, tags: [tag], security: access === 'public' ? [] : [{ bearer: [] }] };
+  return {
+    operationId,
+    summary,
+    description,
+    tags: [tag],
+    security: access === 'public' || access === 'protocol' ? [] : [{ bearer: [] }],
+  };
 }
 
 function operation(route: Route): Operation {
@@ -89,7 +96,7 @@ function operation(route: Route): Operation {
     ...heading(method, path, spec.summary, spec.access),
     parameters: [...parameters('path', spec.params), ...parameters('query', spec.query)],
     requestBody: spec.body && { required: true, content: json(spec.body) },
-    responses: { [spec.created ? 201 : 200]: success, ...errorResponses(route) },
+    responses: { [spec.created ? 201 : 200]: success, ...(spec.access !== 'protocol' && errorResponses(route)) },
   };
 }
 

@@ -39,13 +39,14 @@ export function epochSeconds(epochMs: number): number {
 }
 
 export function signAccessToken({ signer, parties }: Keyring, claims: Claims, nowMs: number): Promise<string> {
-  const { id, email, rol, empresa_id, sid, exp } = claims;
+  const { id, email, rol, empresa_id, sid, gid, exp } = claims;
   return new SignJWT({
     id,
     email,
     rol,
     empresa_id: empresa_id ?? undefined,
     sid,
+    gid,
     iss: parties.issuer,
     aud: parties.audience,
     iat: epochSeconds(nowMs),

@@ -84,17 +84,21 @@ export const openScope: MiddlewareHandler<AppEnv> = async (c, next) => {
   await next();
 };
 
-export const allowOrigins: MiddlewareHandler<AppEnv> = (c, next) => {
-  const { corsOrigins } = c.get('scope').config;
-  if (corsOrigins.length === 0 && c.req.method !== 'OPTIONS') return next();
-  return cors({
-    origin: corsOrigins.includes('*') ? '*' : corsOrigins,
-    // Whatever headers are asked for: tracing adds its own, and none of them carries a browser's credentials.
-    allowHeaders: (c.req.header('Access-Control-Request-Headers') ?? 'Authorization, Content-Type').split(/\s*,\s*/),
-    exposeHeaders: ['Retry-After', 'X-Request-Id'],
-    maxAge: 7200,
-  })(c, next);
-};
+/** `openPaths` take no cookie, and are for apps in any browser. */
+export function allowOrigins(openPaths: string[]): MiddlewareHandler<AppEnv> {
+  return (c, next) => {
+    const { config } = c.get('scope');
+    const corsOrigins = config.oidc && openPaths.includes(c.req.path) ? ['*'] : config.corsOrigins;
+    if (corsOrigins.length === 0 && c.req.method !== 'OPTIONS') return next();
+    return cors({
+      origin: corsOrigins.includes('*') ? '*' : corsOrigins,
+      // Whatever headers are asked for: tracing adds its own, and none of them carries a browser's credentials.
+      allowHeaders: (c.req.header('Access-Control-Request-Headers') ?? 'Authorization, Content-Type').split(/\s*,\s*/),
+      exposeHeaders: ['Retry-After', 'X-Request-Id', 'WWW-Authenticate'],
+      maxAge: 7200,
+    })(c, next);
+  };
+}
 
 /** The one place where a failure becomes an answer. */
 export function renderError<E extends { Variables: { requestId: string } }>(error: Error, c: Context<E>): Response {

@@ -28,7 +28,14 @@ export async function pageResponse(config: Config, page: HtmlPage, status: numbe
   const { brand, strict, signupIsOpen } = config;
   const asset = (name: string): string => `/assets/${name}?v=${assetsVersion(config)}`;
   const logoUrl = brand.logoUrl ?? asset('icon.svg');
-  const settings: PageSettings = { name: brand.name, logoUrl, strict, signupIsOpen, ...page.settings };
+  const settings: PageSettings = {
+    name: brand.name,
+    logoUrl,
+    strict,
+    signupIsOpen,
+    servesApps: Boolean(config.oidc),
+    ...page.settings,
+  };
   const document = await html`<!doctype html>
 <html lang="${page.lang}" data-settings="${JSON.stringify(settings)}">
 <head>

@@ -34,6 +34,10 @@ function validate(target: 'param' | 'query' | 'json', schema: z.ZodMiniType): Mi
   });
 }
 
+function onlyWithOidc(step: MiddlewareHandler): MiddlewareHandler<AppEnv> {
+  return (c, next) => (c.get('scope').config.oidc ? step(c, next) : next());
+}
+
 /** Gives a feature its `route(key, handler)`, typed by that feature's specs. */
 export function routesOf<Api extends Specs>(
   api: Api,
@@ -51,11 +55,14 @@ export function routesOf<Api extends Specs>(
         : c.json<object>({ estado: 'exito', ...result }, spec.created ? 201 : 200);
     };
     const mount: Route['mount'] = (app, access) => {
-      app.on(method, path, access);
-      if (spec.params) app.on(method, path, validate('param', spec.params));
-      if (spec.query) app.on(method, path, validate('query', spec.query));
-      if (spec.body) app.on(method, path, jsonBody, validate('json', spec.body));
-      app.on(method, path, answer);
+      const steps: MiddlewareHandler[] = [
+        access,
+        ...(spec.params ? [validate('param', spec.params)] : []),
+        ...(spec.query ? [validate('query', spec.query)] : []),
+        ...(spec.body ? [jsonBody, validate('json', spec.body)] : []),
+        answer,
+      ];
+      for (const step of steps) app.on(method, path, spec.needsOidc ? onlyWithOidc(step) : step);
     };
     return { method, path, spec, mount };
   };

@@ -1,0 +1,45 @@
+import * as z from 'zod/mini';
+import { object } from '../fields.ts';
+import type { Specs } from '../spec.ts';
+import { data, string } from '../spec.ts';
+
+const JSON_ENDPOINT = { access: 'protocol', needsOidc: true, anyOrigin: true, produces: 'application/json' } as const;
+const PAGE_ENDPOINT = { access: 'protocol', needsOidc: true, produces: 'text/html' } as const;
+
+export const oidcApi = {
+  'GET /.well-known/openid-configuration': { summary: 'OpenID Connect discovery', ...JSON_ENDPOINT },
+  'GET /oauth/jwks.json': { summary: 'The public keys that verify ID tokens', ...JSON_ENDPOINT },
+  'GET /oauth/authorize': {
+    summary: 'Authorization code with PKCE: redirects to the app, or shows sign-in',
+    ...PAGE_ENDPOINT,
+  },
+  'POST /oauth/authorize': { summary: 'The same, from a form', ...PAGE_ENDPOINT },
+  'POST /oauth/token': { summary: 'Exchange a code or a refresh token', ...JSON_ENDPOINT },
+  'GET /oauth/userinfo': { summary: "The token's user and company, as of now", ...JSON_ENDPOINT },
+  'POST /oauth/userinfo': { summary: 'The same, by POST', ...JSON_ENDPOINT },
+  'POST /oauth/revoke': { summary: "End one app's tokens; the login stays", ...JSON_ENDPOINT },
+  'GET /oauth/logout': { summary: 'End the login that `id_token_hint` names, or ask first', ...PAGE_ENDPOINT },
+  'POST /oauth/logout': { summary: 'The same, from a form', ...PAGE_ENDPOINT },
+  'PUT /oauth/sesion': {
+    summary: "For Llavero's own pages: keep this login in the cookie",
+    access: 'token',
+    needsOidc: true,
+    answer: z.object({}),
+    errors: ['sin_permiso'],
+  },
+  'POST /oauth/sesion': {
+    summary: "For Llavero's own pages: a token for the login in the cookie, if it has one",
+    access: 'public',
+    needsOidc: true,
+    answer: data(z.object({ token: z.optional(string) })),
+    errors: ['sin_permiso'],
+  },
+  'POST /oauth/continuar': {
+    summary: "For Llavero's own pages: finish an app's sign-in in the token's company",
+    access: 'member',
+    needsOidc: true,
+    checksOwnLiveness: true,
+    body: object({ solicitud: z.string('solicitud debe ser un texto') }),
+    answer: data(z.object({ url: string })),
+  },
+} satisfies Specs;

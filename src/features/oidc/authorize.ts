@@ -1,0 +1,147 @@
+import { ApiError } from '../../contract/errors.ts';
+import { isStorable } from '../../contract/fields.ts';
+import { noteUse } from '../../domain/idleness.ts';
+import { enteredAtOnce } from '../../domain/sign-in.ts';
+import { signLink } from '../../platform/crypto/tokens.ts';
+import { appPage } from '../../platform/http/page.ts';
+import type { Scope } from '../../platform/http/scope.ts';
+import { readIdToken } from './id-token.ts';
+import type { Params } from './protocol.ts';
+import { OAuthError, paramsOf, redirectTo, withQuery } from './protocol.ts';
+import type { App, HostedLogin } from './queries.ts';
+import { createGrant, selectClient, selectLogin } from './queries.ts';
+
+export const PROMPTS = ['none', 'login', 'consent', 'select_account', 'create'];
+const S256_CHALLENGE = /^[\w-]{43}$/;
+const MAX_NONCE = 512;
+
+/** A request whose app and redirect URI are registered, so that an error may be sent there. */
+interface Addressed {
+  app: App;
+  redirectUri: string;
+  params: Params;
+}
+
+export function addressedTo(app: App | undefined, params: Params): Addressed {
+  if (!app) throw new OAuthError('invalid_request', 'client_id is not a registered app');
+  const redirectUri = params.get('redirect_uri') ?? '';
+  if (!app.redirect_uris.includes(redirectUri))
+    throw new OAuthError('invalid_request', "redirect_uri is not exactly one of the app's");
+  return { app, redirectUri, params };
+}
+
+function promptsOf(params: Params): string[] {
+  return params.get('prompt')?.split(' ') ?? [];
+}
+
+export function checkRequest(params: Params): void {
+  const prompts = promptsOf(params);
+  const nonce = params.get('nonce') ?? '';
+  const faults: [isFault: boolean, code: string, description: string][] = [
+    [params.has('request'), 'request_not_supported', 'Request objects are not supported'],
+    [params.has('request_uri'), 'request_uri_not_supported', 'Request objects are not supported'],
+    [params.get('response_type') !== 'code', 'unsupported_response_type', 'response_type must be code'],
+    [(params.get('response_mode') ?? 'query') !== 'query', 'invalid_request', 'response_mode must be query'],
+    [!params.get('scope')?.split(' ').includes('openid'), 'invalid_scope', 'scope must include openid'],
+    [
+      params.get('code_challenge_method') !== 'S256' || !S256_CHALLENGE.test(params.get('code_challenge') ?? ''),
+      'invalid_request',
+      'PKCE is required, with code_challenge_method S256',
+    ],
+    [
+      prompts.some((prompt) => !PROMPTS.includes(prompt) || (prompt === 'none' && prompts.length > 1)),
+      'invalid_request',
+      'prompt is not valid',
+    ],
+    [!/^\d{1,10}$/.test(params.get('max_age') ?? '0'), 'invalid_request', 'max_age must be a number of seconds'],
+    [nonce.length > MAX_NONCE || !isStorable(nonce), 'invalid_request', 'nonce must be text of at most 512 characters'],
+  ];
+  const [, code, description = ''] = faults.find(([isFault]) => isFault) ?? [];
+  if (code) throw new OAuthError(code, description);
+}
+
+function backToApp({ config }: Scope, { redirectUri, params }: Addressed, answer: Record<string, string>): string {
+  return withQuery(redirectUri, { ...answer, state: params.get('state'), iss: config.publicUrl });
+}
+
+/** Gives the URL that takes the code to the app. */
+export async function issueCode(
+  scope: Scope,
+  request: Addressed,
+  usuarioId: string,
+  sesion_id: string,
+  empresa_id: string,
+): Promise<string> {
+  const { app, redirectUri, params } = request;
+  const id = crypto.randomUUID();
+  const bound = {
+    redirect_uri: redirectUri,
+    reto: params.get('code_challenge') ?? '',
+    nonce: params.get('nonce') ?? null,
+  };
+  await createGrant(scope, usuarioId, app, { id, sesion_id, empresa_id, ...bound });
+  return backToApp(scope, request, { code: await signLink(scope.config.keys, 'codigo', id, scope.now) });
+}
+
+/** Whether the app will take the cookie's login: it may want a newer one, or a certain person's. */
+async function isAcceptable(scope: Scope, params: Params, login: HostedLogin): Promise<boolean> {
+  const maxAgeMs = Number(params.get('max_age') ?? Number.POSITIVE_INFINITY) * 1000;
+  const hint = params.get('id_token_hint');
+  if (hint && (await readIdToken(scope, hint))?.sub !== login.id) return false;
+  return (
+    !promptsOf(params).some((prompt) => prompt === 'login' || prompt === 'create') &&
+    scope.now - Date.parse(login.created_at) < maxAgeMs
+  );
+}
+
+async function decide(scope: Scope, request: Addressed, cookie?: HostedLogin): Promise<Response> {
+  const { app, params } = request;
+  checkRequest(params);
+  const prompts = promptsOf(params);
+  const login = cookie && (await isAcceptable(scope, params, cookie)) ? cookie : undefined;
+  const empresaId = params.get('empresa_id')?.toLowerCase();
+  const showsPicker = prompts.includes('select_account');
+
+  const entered = login && !showsPicker ? enteredAtOnce(login, empresaId ?? login.lastCompany ?? undefined) : undefined;
+  // Another company than the one asked for is entered only by the user's own choice.
+  if (login && entered && (empresaId ?? entered.empresa_id) === entered.empresa_id) {
+    noteUse(scope, login.sid);
+    return redirectTo(await issueCode(scope, request, login.id, login.sid, entered.empresa_id));
+  }
+  if (prompts.includes('none'))
+    throw login
+      ? new OAuthError('interaction_required', 'The user must choose a company, or meet its rule')
+      : new OAuthError('login_required', 'The user must sign in');
+
+  const authorization = {
+    appName: app.nombre,
+    needsLogin: !login,
+    showsPicker,
+    startsAtSignUp: prompts.includes('create'),
+    empresaId,
+    loginHint: params.get('login_hint'),
+  };
+  return appPage(scope.config, { authorization });
+}
+
+export async function authorizeApp(scope: Scope, query: string, cookieSid: string | undefined): Promise<Response> {
+  const params = paramsOf(query);
+  const [[app], [login]] = await scope.db.batch([
+    selectClient(scope, params.get('client_id') ?? ''),
+    selectLogin(scope, cookieSid ?? ''),
+  ]);
+  const request = addressedTo(app, params);
+  try {
+    return await decide(scope, request, login);
+  } catch (error) {
+    // The login or the membership ended between the read and the write.
+    if (error instanceof ApiError && error.codigo === 'no_autorizado')
+      return decide(scope, request).catch((again: unknown) => refusal(scope, request, again));
+    return refusal(scope, request, error);
+  }
+}
+
+function refusal(scope: Scope, request: Addressed, error: unknown): Response {
+  if (!(error instanceof OAuthError)) throw error;
+  return redirectTo(backToApp(scope, request, { error: error.code, error_description: error.message }));
+}

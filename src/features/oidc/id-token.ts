@@ -1,0 +1,57 @@
+import { compactVerify, createLocalJWKSet, decodeJwt, SignJWT } from 'jose';
+import * as z from 'zod/mini';
+import type { Role } from '../../contract/vocabulary.ts';
+import { epochSeconds } from '../../platform/crypto/tokens.ts';
+import type { Scope } from '../../platform/http/scope.ts';
+import { requireKeys } from './protocol.ts';
+import type { Grant, HostedLogin } from './queries.ts';
+
+const idTokenClaims = z.object({
+  iss: z.string(),
+  sub: z.string(),
+  aud: z.string(),
+  sid: z.string(),
+  empresa_id: z.string(),
+});
+
+export function userClaims(
+  user: { id: string; email: string; email_verificado: boolean; nombre: string },
+  rol: Role,
+  empresa_id?: string | null,
+): object {
+  return { sub: user.id, email: user.email, email_verified: user.email_verificado, name: user.nombre, empresa_id, rol };
+}
+
+/** It lacks `id` and has a key and an algorithm of its own, so nothing takes it for an access token. */
+export function signIdToken(
+  scope: Scope,
+  login: HostedLogin,
+  grant: Grant,
+  rol: Role,
+  exp: number,
+  nonce?: string | null,
+): Promise<string> {
+  const { key, kid } = requireKeys(scope).signer;
+  return new SignJWT({
+    iss: scope.config.publicUrl,
+    aud: grant.aplicacion_id,
+    ...userClaims(login, rol, grant.empresa_id),
+    sid: login.sid,
+    auth_time: epochSeconds(Date.parse(login.created_at)),
+    nonce: nonce ?? undefined,
+    iat: epochSeconds(scope.now),
+    exp,
+  })
+    .setProtectedHeader({ alg: 'RS256', typ: 'JWT', kid })
+    .sign(key);
+}
+
+/** As a hint, which counts even after it has expired. */
+export async function readIdToken(scope: Scope, token: string): Promise<z.output<typeof idTokenClaims> | undefined> {
+  const keys = createLocalJWKSet({ keys: requireKeys(scope).publicKeys });
+  const claims = await compactVerify(token, keys, { algorithms: ['RS256'] }).then(
+    () => idTokenClaims.safeParse(decodeJwt(token)).data,
+    () => undefined,
+  );
+  return claims?.iss === scope.config.publicUrl ? claims : undefined;
+}

@@ -1,0 +1,102 @@
+// OAuth's way of reading input and reporting errors.
+import type { Context } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import { html } from 'hono/html';
+import { ApiError } from '../../contract/errors.ts';
+import type { OidcKeys } from '../../platform/crypto/oidc-keys.ts';
+import { databaseFailure } from '../../platform/db/connection.ts';
+import { log, logFailure } from '../../platform/http/log.ts';
+import { pageResponse } from '../../platform/http/page.ts';
+import type { AppEnv, Scope } from '../../platform/http/scope.ts';
+
+const MAX_FORM_BYTES = 16 * 1024;
+
+export class OAuthError extends Error {
+  readonly code: string;
+
+  constructor(code: string, description: string) {
+    super(description);
+    this.code = code;
+  }
+}
+
+export type Params = Map<string, string>;
+
+/** An empty parameter counts as absent, and a repeated one is refused (RFC 6749, 3.1). */
+export function paramsOf(query: string): Params {
+  const entries = [...new URLSearchParams(query)].filter(([, value]) => value !== '');
+  const params = new Map(entries);
+  if (params.size < entries.length) throw new OAuthError('invalid_request', 'A parameter is repeated');
+  return params;
+}
+
+export async function formOf(c: Context<AppEnv>): Promise<string> {
+  const unreadable = new OAuthError(
+    'invalid_request',
+    'The body must be application/x-www-form-urlencoded, of at most 16 KiB',
+  );
+  if (!c.req.header('Content-Type')?.toLowerCase().startsWith('application/x-www-form-urlencoded')) throw unreadable;
+  let text = '';
+  const limit = bodyLimit({ maxSize: MAX_FORM_BYTES, onError: () => Promise.reject(unreadable) });
+  await limit(c, async () => {
+    text = new TextDecoder().decode(await c.req.arrayBuffer());
+  }).catch(() => Promise.reject(unreadable));
+  return text;
+}
+
+export function requireKeys({ config }: Scope): OidcKeys {
+  if (!config.oidc) throw new ApiError('no_encontrado');
+  return config.oidc;
+}
+
+function errorResponse(
+  code: string,
+  description: string,
+  status: number,
+  headers: Record<string, string> = {},
+): Response {
+  return Response.json({ error: code, error_description: description }, { status, headers });
+}
+
+/** Runs an endpoint that apps call, giving any failure OAuth's shape. */
+export async function answering(scope: Scope, endpoint: () => Promise<object>): Promise<Response> {
+  try {
+    return Response.json(await endpoint());
+  } catch (error) {
+    if (error instanceof OAuthError) {
+      const { code, message } = error;
+      log('info', 'oauth_refused', scope.requestId, { error: code, cause: message });
+      if (code === 'invalid_token')
+        return errorResponse(code, message, 401, { 'WWW-Authenticate': `Bearer error="${code}"` });
+      if (code === 'invalid_client')
+        return errorResponse(code, message, 401, { 'WWW-Authenticate': 'Basic realm="oauth"' });
+      return errorResponse(code, message, 400);
+    }
+    logFailure(error, scope.requestId);
+    // Never `invalid_grant`, which would make the app throw away a good refresh token.
+    return databaseFailure(error)
+      ? errorResponse('temporarily_unavailable', 'Try again in a few seconds', 503, { 'Retry-After': '5' })
+      : errorResponse('server_error', 'The request could not be completed', 500);
+  }
+}
+
+/** A registered URI keeps its own query to the letter. */
+export function withQuery(uri: string, params: Record<string, string | undefined>): string {
+  const query = new URLSearchParams(
+    Object.entries(params).flatMap(([name, value]) => (value === undefined ? [] : [[name, value]])),
+  );
+  return query.size === 0 ? uri : `${uri}${uri.includes('?') ? '&' : '?'}${query}`;
+}
+
+export function redirectTo(location: string): Response {
+  return new Response(null, { status: 303, headers: { Location: location } });
+}
+
+/** For a request that names no app, or an address that the app has not registered: nothing is redirected. */
+export function errorPage({ config }: Scope, cause: string): Promise<Response> {
+  const title = 'No se puede continuar';
+  const body = html`<main class="narrow"><p class="brand">${config.brand.name}</p><div class="card"><h1>${title}</h1>
+<p>${'La aplicación que te ha traído aquí ha enviado una petición que no es válida. Vuelve a ella e inténtalo de nuevo.'}</p>
+<p class="hint" lang="en">${cause}</p></div></main>`;
+  return pageResponse(config, { lang: 'es', title, body }, 400);
+}

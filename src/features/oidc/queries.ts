@@ -1,0 +1,145 @@
+import type { SQL } from 'drizzle-orm';
+import { eq, sql } from 'drizzle-orm';
+import { alias } from 'drizzle-orm/sqlite-core';
+import type { Claims } from '../../contract/claims.ts';
+import type { AuditEvent } from '../../domain/audit.ts';
+import { ownEvent } from '../../domain/audit.ts';
+import { commit } from '../../domain/change.ts';
+import { companiesColumn } from '../../domain/company-list.ts';
+import type { CallerRow } from '../../domain/liveness.ts';
+import { callerColumns, isLiveLogin, liveOwner, refuseUnlessLive } from '../../domain/liveness.ts';
+import { deleteLogins } from '../../domain/logins.ts';
+import { noteEntry } from '../../domain/memberships.ts';
+import { refuse, skipUnless } from '../../domain/refusal.ts';
+import type { LoginAccount } from '../../domain/sign-in.ts';
+import { aplicaciones, concesiones, sesiones, usuarios } from '../../platform/db/schema.ts';
+import type { Rows, Store } from '../../platform/db/sql.ts';
+import { insertIf, iso } from '../../platform/db/sql.ts';
+
+const MAX_GRANTS_A_LOGIN = 100;
+const REMEMBERED_ROTATIONS = 10;
+
+export type App = typeof aplicaciones.$inferSelect;
+export type Grant = typeof concesiones.$inferSelect;
+
+/** A live login, with its owner. */
+export interface HostedLogin extends LoginAccount {
+  sid: string;
+  email_verificado: boolean;
+  created_at: string;
+  expira_en: string;
+  /** The company in which this login last entered an app. */
+  lastCompany: string | null;
+}
+
+export function selectClient({ db }: Store, clientId: string): Rows<App> {
+  return db.select().from(aplicaciones).where(eq(aplicaciones.id, clientId));
+}
+
+export function selectLogin(store: Store, sid: string | SQL): Rows<HostedLogin> {
+  const s = alias(sesiones, 's');
+  const { id, email, nombre, tema, estado, superadmin, email_verificado } = usuarios;
+  const lastCompany = sql<
+    string | null
+  >`(select g.empresa_id from concesiones g where g.sesion_id = s.id order by g.created_at desc, g.rowid desc limit 1)`;
+  return store.db
+    .select({
+      id,
+      email,
+      nombre,
+      tema,
+      estado,
+      superadmin,
+      email_verificado,
+      empresas: companiesColumn,
+      sid: sql<string>`s.id`.as('sid'),
+      created_at: s.created_at,
+      expira_en: s.expira_en,
+      lastCompany,
+    })
+    .from(s)
+    .innerJoin(usuarios, eq(usuarios.id, s.usuario_id))
+    .where(sql`s.id = ${sid} and ${isLiveLogin(store)} and usuarios.estado`);
+}
+
+export function selectGrant({ db }: Store, id: string): Rows<Grant> {
+  return db.select().from(concesiones).where(eq(concesiones.id, id));
+}
+
+export function selectLoginOfGrant(store: Store, id: string): Rows<HostedLogin> {
+  return selectLogin(store, sql`(select sesion_id from concesiones where id = ${id})`);
+}
+
+export async function createGrant(
+  store: Store,
+  usuarioId: string,
+  app: App,
+  grant: Pick<Grant, 'id' | 'sesion_id' | 'empresa_id' | 'redirect_uri' | 'reto' | 'nonce'>,
+): Promise<void> {
+  const { sesion_id, empresa_id } = grant;
+  const beyondLimit = sql`select id from concesiones where sesion_id = ${sesion_id} order by created_at desc, rowid desc limit -1 offset ${MAX_GRANTS_A_LOGIN}`;
+  await commit(
+    store,
+    { ...ownEvent('aplicacion_autorizada', { id: usuarioId }, empresa_id), detalle: { aplicacion: app.nombre } },
+    [
+      refuseUnlessLive(store, { id: usuarioId, sid: sesion_id, empresa_id }),
+      refuse('no_autorizado', sql`not exists (select 1 from aplicaciones where id = ${app.id})`),
+    ],
+    (applied) => [
+      insertIf(
+        store.db,
+        concesiones,
+        { ...grant, aplicacion_id: app.id, rotaciones: [], created_at: iso(store.now) },
+        applied,
+      ),
+      store.db.delete(concesiones).where(sql`id in (${beyondLimit}) and ${applied}`),
+      noteEntry(store, usuarioId, empresa_id, applied),
+    ],
+  );
+}
+
+/** Moves a grant on from the generation that it was read at. Of parallel callers, one finds `advanced` true. */
+export async function advance(
+  store: Store,
+  grant: Grant,
+): Promise<{ advanced: boolean; current?: Grant; login?: HostedLogin }> {
+  const rotaciones = [store.now, ...grant.rotaciones].slice(0, REMEMBERED_ROTATIONS);
+  const [moved, [current], [login]] = await store.db.batch([
+    store.db
+      .update(concesiones)
+      .set({ generacion: grant.generacion + 1, rotaciones })
+      .where(sql`id = ${grant.id} and generacion = ${grant.generacion}`)
+      .returning({ id: concesiones.id }),
+    selectGrant(store, grant.id),
+    selectLogin(store, grant.sesion_id),
+  ]);
+  return { advanced: moved.length > 0, current, login };
+}
+
+export async function revokeGrant(store: Store, id: string, login: HostedLogin, app: App): Promise<void> {
+  await commit(
+    store,
+    { ...ownEvent('sesion_cerrada', login), detalle: { aplicacion: app.nombre } },
+    [skipUnless(sql`exists (select 1 from concesiones where id = ${id})`)],
+    (applied) => [store.db.delete(concesiones).where(sql`id = ${id} and ${applied}`)],
+  );
+}
+
+/** Ends a login, and with it every app's tokens. */
+export async function endLogin(store: Store, event: AuditEvent, usuarioId: string, sid: string): Promise<void> {
+  const exists = sql`exists (select 1 from sesiones where id = ${sid} and usuario_id = ${usuarioId})`;
+  await commit(store, event, [skipUnless(exists)], (applied) => [
+    deleteLogins(store, usuarioId, sql`id = ${sid} and ${applied}`),
+  ]);
+}
+
+export async function readUserInfo(
+  store: Store,
+  claims: Claims,
+): Promise<(CallerRow & { email_verificado: boolean }) | undefined> {
+  const [user] = await store.db
+    .select({ ...callerColumns(claims), email_verificado: usuarios.email_verificado })
+    .from(usuarios)
+    .where(liveOwner(store, claims));
+  return user;
+}

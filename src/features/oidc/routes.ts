@@ -1,0 +1,124 @@
+import type { Context } from 'hono';
+import { invalidField } from '../../contract/errors.ts';
+import { oidcApi } from '../../contract/routes/oidc.ts';
+import { admit, companyOf, shedFloods } from '../../domain/access.ts';
+import { selectCaller } from '../../domain/liveness.ts';
+import { enteredAtOnce, loginDataFor } from '../../domain/sign-in.ts';
+import { epochSeconds } from '../../platform/crypto/tokens.ts';
+import type { Route } from '../../platform/http/route.ts';
+import { routesOf } from '../../platform/http/route.ts';
+import type { AppEnv, Scope } from '../../platform/http/scope.ts';
+import { addressedTo, authorizeApp, checkRequest, issueCode, PROMPTS } from './authorize.ts';
+import { cookieLogin, keepInCookie, ownLogin, requireOwnPage } from './cookie.ts';
+import { logOutOfApps } from './logout.ts';
+import { answering, errorPage, formOf, OAuthError, paramsOf, redirectTo, requireKeys } from './protocol.ts';
+import { selectClient, selectLogin } from './queries.ts';
+import { credentialsOf, exchange, revoke, userInfo } from './tokens.ts';
+
+const route = routesOf(oidcApi);
+
+function discovery({ config }: Scope): object {
+  const at = (path: string): string => `${config.publicUrl}/oauth/${path}`;
+  const clientAuthentication = ['client_secret_basic', 'client_secret_post', 'none'];
+  return {
+    issuer: config.publicUrl,
+    authorization_endpoint: at('authorize'),
+    token_endpoint: at('token'),
+    userinfo_endpoint: at('userinfo'),
+    revocation_endpoint: at('revoke'),
+    end_session_endpoint: at('logout'),
+    jwks_uri: at('jwks.json'),
+    scopes_supported: ['openid', 'email', 'profile', 'offline_access'],
+    response_types_supported: ['code'],
+    response_modes_supported: ['query'],
+    grant_types_supported: ['authorization_code', 'refresh_token'],
+    code_challenge_methods_supported: ['S256'],
+    subject_types_supported: ['public'],
+    id_token_signing_alg_values_supported: ['RS256'],
+    token_endpoint_auth_methods_supported: clientAuthentication,
+    revocation_endpoint_auth_methods_supported: clientAuthentication,
+    prompt_values_supported: PROMPTS,
+    claims_supported: ['sub', 'email', 'email_verified', 'name', 'empresa_id', 'rol', 'sid', 'auth_time'],
+    authorization_response_iss_parameter_supported: true,
+    request_uri_parameter_supported: false,
+  };
+}
+
+type BrowserEndpoint = (scope: Scope, query: string, cookieSid: string | undefined) => Promise<Response>;
+
+/** A form from another site comes without the cookie, so it is sent on as a GET, which has it. */
+function inBrowser(endpoint: BrowserEndpoint): (c: Context<AppEnv>, scope: Scope) => Promise<Response> {
+  return async (c, scope) => {
+    try {
+      await shedFloods(c);
+      if (c.req.method === 'POST') return redirectTo(`${c.req.path}?${new URLSearchParams(await formOf(c))}`);
+      return await endpoint(scope, new URL(c.req.url).search, await cookieLogin(c));
+    } catch (error) {
+      if (error instanceof OAuthError) return errorPage(scope, error.message);
+      throw error;
+    }
+  };
+}
+
+function fromApp(endpoint: typeof exchange): (c: Context<AppEnv>, scope: Scope) => Promise<Response> {
+  return (c, scope) =>
+    answering(scope, async () => {
+      const params = paramsOf(await formOf(c));
+      return endpoint(scope, credentialsOf(c.req.header('Authorization'), params), params);
+    });
+}
+
+function answerUserInfo(c: Context<AppEnv>, scope: Scope): Promise<Response> {
+  return answering(scope, () => userInfo(scope, c.req.header('Authorization')));
+}
+
+export const oidcRoutes: Route[] = [
+  route('GET /.well-known/openid-configuration', async (_c, scope) => Response.json(discovery(scope))),
+  route('GET /oauth/jwks.json', async (_c, scope) => Response.json({ keys: requireKeys(scope).publicKeys })),
+  route('GET /oauth/authorize', inBrowser(authorizeApp)),
+  route('POST /oauth/authorize', inBrowser(authorizeApp)),
+  route('POST /oauth/token', fromApp(exchange)),
+  route('GET /oauth/userinfo', answerUserInfo),
+  route('POST /oauth/userinfo', answerUserInfo),
+  route('POST /oauth/revoke', fromApp(revoke)),
+  route('GET /oauth/logout', inBrowser(logOutOfApps)),
+  route('POST /oauth/logout', inBrowser(logOutOfApps)),
+
+  route('PUT /oauth/sesion', async (c) => {
+    await keepInCookie(c, ownLogin(c));
+    return {};
+  }),
+
+  route('POST /oauth/sesion', async (c, scope) => {
+    requireOwnPage(c);
+    const sid = await cookieLogin(c);
+    const [login] = sid ? await selectLogin(scope, sid) : [];
+    if (!login) return { datos: {} };
+    const exp = epochSeconds(Date.parse(login.expira_en));
+    return {
+      datos: { token: (await loginDataFor(scope, login, { sid: login.sid, exp }, enteredAtOnce(login))).token },
+    };
+  }),
+
+  route('POST /oauth/continuar', async (c, scope) => {
+    const claims = c.get('claims');
+    try {
+      const params = paramsOf(c.req.valid('json').solicitud);
+      const [callerRows, [app]] = await scope.db.batch([
+        selectCaller(scope, claims),
+        selectClient(scope, params.get('client_id') ?? ''),
+      ]);
+      const caller = admit(scope, 'member', claims, callerRows);
+      const sid = ownLogin(c);
+      const request = addressedTo(app, params);
+      checkRequest(params);
+      const url = await issueCode(scope, request, caller.id, sid, companyOf(caller));
+      await keepInCookie(c, sid);
+      return { datos: { url } };
+    } catch (error) {
+      throw error instanceof OAuthError
+        ? invalidField('solicitud', 'La petición de la aplicación ya no es válida. Vuelve a ella e inténtalo de nuevo.')
+        : error;
+    }
+  }),
+];

@@ -1,0 +1,167 @@
+import { timingSafeEqual } from 'hono/utils/buffer';
+import type { Company } from '../../domain/company-list.ts';
+import { noteUse } from '../../domain/idleness.ts';
+import { epochSeconds, readLink, sha256, signAccessToken, signLink } from '../../platform/crypto/tokens.ts';
+import type { Scope } from '../../platform/http/scope.ts';
+import { signIdToken, userClaims } from './id-token.ts';
+import type { Params } from './protocol.ts';
+import { OAuthError } from './protocol.ts';
+import type { App, Grant, HostedLogin } from './queries.ts';
+import {
+  advance,
+  endLogin,
+  readUserInfo,
+  revokeGrant,
+  selectClient,
+  selectGrant,
+  selectLoginOfGrant,
+} from './queries.ts';
+
+const ACCESS_TTL_SECONDS = 15 * 60;
+/** Tabs that refresh together all show the same token. */
+const GRACE_MS = 30_000;
+const VERIFIER = /^[\w.~-]{43,128}$/;
+
+interface ClientCredentials {
+  id: string;
+  secret?: string;
+}
+
+interface Presented {
+  app: App;
+  grant: Grant;
+  login: HostedLogin;
+}
+
+const badClient = (): OAuthError =>
+  new OAuthError('invalid_client', 'The client_id is unknown, or its secret is wrong');
+const badGrant = (description: string): OAuthError => new OAuthError('invalid_grant', description);
+
+export function credentialsOf(authorization: string | undefined, params: Params): ClientCredentials {
+  const [, basic] = /^basic +(\S+)$/i.exec(authorization ?? '') ?? [];
+  if (!basic) return { id: params.get('client_id') ?? '', secret: params.get('client_secret') };
+  try {
+    const [id = '', secret] = atob(basic).split(':').map(decodeURIComponent);
+    if (!params.has('client_secret') && (params.get('client_id') ?? id) === id)
+      return { id, secret: secret || undefined };
+  } catch {
+    throw badClient();
+  }
+  throw new OAuthError('invalid_request', 'The client must authenticate in one way only');
+}
+
+/** Authenticates the app. Gives its grant too, if that is this app's and its login is live. */
+async function readPresented(scope: Scope, client: ClientCredentials, grantId: string): Promise<Presented | undefined> {
+  const [[app], [grant], [login]] = await scope.db.batch([
+    selectClient(scope, client.id),
+    selectGrant(scope, grantId),
+    selectLoginOfGrant(scope, grantId),
+  ]);
+  if (!app) throw badClient();
+  if (app.secreto_hash && !(await timingSafeEqual(app.secreto_hash, await sha256(client.secret ?? ''))))
+    throw badClient();
+  scope.usuarioId = login?.id;
+  return grant?.aplicacion_id === app.id && login ? { app, grant, login } : undefined;
+}
+
+function companyOfGrant(grant: Grant, login: HostedLogin): Company {
+  const company = login.empresas.find(({ empresa_id, opens }) => opens && empresa_id === grant.empresa_id);
+  if (!company) throw badGrant('The user may no longer enter this company');
+  return company;
+}
+
+/** A generation's refresh token is always the same bytes, and is stored nowhere. */
+async function tokensFor(
+  scope: Scope,
+  grant: Grant | undefined,
+  login: HostedLogin | undefined,
+  nonce?: string | null,
+): Promise<object> {
+  if (!grant || !login) throw badGrant('The login has ended');
+  const { keys } = scope.config;
+  const { rol, empresa_id } = companyOfGrant(grant, login);
+  const exp = Math.min(epochSeconds(scope.now) + ACCESS_TTL_SECONDS, epochSeconds(Date.parse(login.expira_en)));
+  noteUse(scope, login.sid);
+  return {
+    token_type: 'Bearer',
+    access_token: await signAccessToken(
+      keys,
+      { id: login.id, email: login.email, rol, empresa_id, sid: login.sid, gid: grant.id, exp },
+      scope.now,
+    ),
+    expires_in: exp - epochSeconds(scope.now),
+    refresh_token: await signLink(keys, 'refresco', `${grant.id} ${grant.generacion}`, Date.parse(grant.created_at)),
+    id_token: await signIdToken(scope, login, grant, rol, exp, nonce),
+    scope: 'openid email profile',
+  };
+}
+
+async function redeemCode(scope: Scope, client: ClientCredentials, params: Params): Promise<object> {
+  const code = await readLink(scope.config.keys, 'codigo', params.get('code') ?? '');
+  if (typeof code === 'string') throw badGrant(`The code is ${code}`);
+  const presented = await readPresented(scope, client, code.subject);
+  if (presented?.grant.generacion !== 0) throw badGrant("The code is used, another app's, or its login has ended");
+  const { grant } = presented;
+  const verifier = params.get('code_verifier') ?? '';
+  if (params.get('redirect_uri') !== grant.redirect_uri)
+    throw badGrant('redirect_uri is not the one that the code was sent to');
+  if (!VERIFIER.test(verifier) || (await sha256(verifier)) !== grant.reto)
+    throw badGrant('code_verifier does not match the challenge');
+  const { advanced, current, login } = await advance(scope, grant);
+  if (!advanced) throw badGrant('The code is used');
+  return tokensFor(scope, current, login, grant.nonce);
+}
+
+async function readRefreshToken(
+  { config }: Scope,
+  token: string,
+): Promise<{ grantId: string; generation: number } | undefined> {
+  const link = await readLink(config.keys, 'refresco', token);
+  const [grantId, generation] = typeof link === 'string' ? [] : link.subject.split(' ');
+  return grantId ? { grantId, generation: Number(generation) } : undefined;
+}
+
+async function refresh(scope: Scope, client: ClientCredentials, params: Params): Promise<object> {
+  const token = await readRefreshToken(scope, params.get('refresh_token') ?? '');
+  const presented = token && (await readPresented(scope, client, token.grantId));
+  if (!presented) throw badGrant("The refresh token is invalid, another app's, or its login has ended");
+  const { app, grant, login } = presented;
+  if (token.generation === grant.generacion) {
+    // Before rotating, so that a refusal leaves the app with the current token.
+    companyOfGrant(grant, login);
+    const after = await advance(scope, grant);
+    return tokensFor(scope, after.current, after.login);
+  }
+  const replacedMs = grant.rotaciones[grant.generacion - token.generation - 1] ?? 0;
+  if (scope.now - replacedMs <= GRACE_MS) return tokensFor(scope, grant, login);
+
+  // Two parties hold this chain, and there is no telling which is the thief.
+  const detalle = { motivo: 'refresh_reutilizado', aplicacion: app.nombre };
+  await endLogin(scope, { accion: 'sesion_cerrada', usuario: login, detalle }, login.id, login.sid);
+  throw badGrant('The refresh token was used before, so its login has been ended');
+}
+
+export async function exchange(scope: Scope, client: ClientCredentials, params: Params): Promise<object> {
+  if (params.get('grant_type') === 'authorization_code') return redeemCode(scope, client, params);
+  if (params.get('grant_type') === 'refresh_token') return refresh(scope, client, params);
+  throw new OAuthError('unsupported_grant_type', 'grant_type must be authorization_code or refresh_token');
+}
+
+/** Takes a refresh or an access token. One that is unknown, or another app's, is no error (RFC 7009). */
+export async function revoke(scope: Scope, client: ClientCredentials, params: Params): Promise<object> {
+  const token = params.get('token');
+  if (!token) throw new OAuthError('invalid_request', 'token is required');
+  const grantId = (await readRefreshToken(scope, token))?.grantId ?? (await scope.config.keys.verifyAccess(token))?.gid;
+  const presented = grantId && (await readPresented(scope, client, grantId));
+  if (presented) await revokeGrant(scope, presented.grant.id, presented.login, presented.app);
+  return {};
+}
+
+export async function userInfo(scope: Scope, authorization: string | undefined): Promise<object> {
+  const [, token = ''] = /^bearer +(\S+)$/i.exec(authorization ?? '') ?? [];
+  const claims = await scope.config.keys.verifyAccess(token);
+  const user = claims && (await readUserInfo(scope, claims));
+  if (!user) throw new OAuthError('invalid_token', 'The access token is invalid, or no longer counts');
+  noteUse(scope, claims.sid);
+  return userClaims(user, user.rol, claims.empresa_id);
+}
