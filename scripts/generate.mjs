@@ -1,17 +1,19 @@
 // Writes src/generated/: the version, the password blocklist and the bundled pages, as modules the Worker imports.
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync, statSync, utimesSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readFileSync, renameSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const out = join(root, 'src/generated');
 
+const typeOf = (value) => (typeof value === 'string' ? 'string' : 'Record<string, string>');
+
 function writeModule(name, constants) {
   const file = join(out, name);
   const source = Object.entries(constants)
-    .map(([key, value]) => `export const ${key}: string = ${JSON.stringify(value)};\n`)
+    .map(([key, value]) => `export const ${key}: ${typeOf(value)} = ${JSON.stringify(value)};\n`)
     .join('');
   // A running stack reloads when these files change, so an unchanged one is left alone.
   if (existsSync(file) && readFileSync(file, 'utf8') === source) return;
@@ -19,12 +21,28 @@ function writeModule(name, constants) {
   renameSync(`${file}.${process.pid}`, file);
 }
 
+/** The entry's text, and each file that it imports by name. A name holds its content's hash. */
 function bundle(entry) {
-  const options = { absWorkingDir: root, bundle: true, minify: true, format: 'esm', target: 'es2022', write: false };
-  return buildSync({ ...options, entryPoints: [entry] }).outputFiles[0].text;
+  const { outputFiles } = buildSync({
+    absWorkingDir: root,
+    entryPoints: [entry],
+    bundle: true,
+    minify: true,
+    splitting: true,
+    format: 'esm',
+    target: 'es2022',
+    charset: 'utf8',
+    outdir: 'assets',
+    chunkNames: 'chunks/[name]-[hash]',
+    write: false,
+  });
+  const isChunk = ({ path }) => basename(dirname(path)) === 'chunks';
+  return {
+    text: outputFiles.find((file) => !isChunk(file)).text,
+    chunks: Object.fromEntries(outputFiles.filter(isChunk).map(({ path, text }) => [basename(path), text])),
+  };
 }
 
-mkdirSync(out, { recursive: true });
 // Packing takes a third of a second, and this script runs before every command.
 const changedAt = (file) => statSync(join(root, file), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 if (
@@ -34,10 +52,12 @@ if (
   writeModule('common-passwords.ts', { COMMON_PASSWORDS: (await import('./blocklist.mjs')).packedBlocklist() });
   utimesSync(join(out, 'common-passwords.ts'), new Date(), new Date());
 }
+const pages = bundle('src/web/main.tsx');
 const assets = {
-  APP_JS: bundle('src/web/main.tsx'),
-  DOCS_JS: bundle('src/web/reference/main.tsx'),
-  STYLE_CSS: bundle('src/web/style.css'),
+  APP_JS: pages.text,
+  CHUNKS: pages.chunks,
+  DOCS_JS: bundle('src/web/reference/main.tsx').text,
+  STYLE_CSS: bundle('src/web/style.css').text,
 };
 writeModule('assets.ts', assets);
 writeModule('version.ts', {

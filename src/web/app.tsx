@@ -1,87 +1,9 @@
 import type { VNode } from 'preact';
-import { CompanyPicker } from './access/company-picker.tsx';
 import { MailLinkPage } from './access/mail-links.tsx';
 import { ForgotPassword, SignIn } from './access/sign-in.tsx';
-import { Account } from './account/account.tsx';
-import { AuditLog } from './audit-log.tsx';
-import { CompanyDetails } from './company/details.tsx';
-import { Invitations } from './company/invitations.tsx';
-import { Members } from './company/members.tsx';
-import { Companies, CompanyPage } from './platform/companies.tsx';
-import { UnsentMail } from './platform/mail.tsx';
-import { UserPage, Users } from './platform/users.tsx';
-import { api, go, mustEnrolForPlatform, notifyFailure, type Profile, type State, useAppState } from './state.ts';
-import { DialogHost } from './ui/dialog.tsx';
+import { Later } from './later.tsx';
+import { type State, useAppState } from './state.ts';
 import { Brand, Loading, NoticeBar } from './ui/layout.tsx';
-
-interface Screen {
-  path: string;
-  label: string;
-  view: (me: Profile, id?: string) => VNode;
-}
-
-const ACCOUNT: Screen = { path: '/cuenta', label: 'Mi cuenta', view: (me) => <Account me={me} /> };
-const PICKER: Screen = { path: '/elegir-empresa', label: 'Mis empresas', view: (me) => <CompanyPicker me={me} /> };
-
-const COMPANY: Screen[] = [
-  { path: '/empresa', label: 'Mi empresa', view: (me) => <CompanyDetails me={me} /> },
-  { path: '/miembros', label: 'Miembros', view: (me) => <Members me={me} /> },
-  { path: '/invitaciones', label: 'Invitaciones', view: () => <Invitations /> },
-  { path: '/auditoria', label: 'Auditoría', view: () => <AuditLog route="GET /api/auditoria" /> },
-];
-
-const PLATFORM: Screen[] = [
-  { path: '/empresas', label: 'Empresas', view: (_me, id) => (id ? <CompanyPage id={id} /> : <Companies />) },
-  { path: '/usuarios', label: 'Usuarios', view: (me, id) => (id ? <UserPage id={id} me={me} /> : <Users />) },
-  { path: '/correos', label: 'Correos', view: () => <UnsentMail /> },
-  { path: '/auditoria', label: 'Auditoría', view: () => <AuditLog route="GET /api/adminapp/auditoria" /> },
-];
-
-/** The first is where someone lands. */
-function screensFor(me: Profile): [Screen, ...Screen[]] {
-  if (me.rol === 'superadmin') return [ACCOUNT, ...(mustEnrolForPlatform(me) ? [] : PLATFORM)];
-  if (!me.empresa_id) return [PICKER, ACCOUNT];
-  return [ACCOUNT, ...(me.rol === 'admin' ? COMPANY : []), ...(me.empresas?.length === 1 ? [] : [PICKER])];
-}
-
-function logOut(): void {
-  api.logout().then(() => go('', { text: 'Has cerrado la sesión.' }), notifyFailure);
-}
-
-function SignedIn({ me, state }: { me: Profile; state: State }): VNode {
-  const screens = screensFor(me);
-  const [, section, id] = state.path.split('/');
-  const current = screens.find(({ path }) => path === `/${section}`) ?? screens[0];
-  const company = me.empresas?.find(({ empresa_id }) => empresa_id === me.empresa_id);
-  return (
-    <>
-      <header class="top">
-        <div class="bar">
-          <Brand />
-          <p class="who">
-            <strong>{me.nombre}</strong>
-            <span>{me.rol === 'superadmin' ? 'Plataforma' : company?.nombre}</span>
-          </p>
-          <button type="button" onClick={logOut}>
-            Cerrar sesión
-          </button>
-        </div>
-        <nav aria-label="Secciones">
-          {screens.map(({ path, label }) => (
-            <a key={path} href={`#${path}`} aria-current={path === current.path ? 'page' : undefined}>
-              {label}
-            </a>
-          ))}
-        </nav>
-      </header>
-      <main class="wide" key={`${current.path}/${id}/${me.empresa_id}`}>
-        {current.view(me, id)}
-        <NoticeBar notice={state.notice} floating />
-        <DialogHost />
-      </main>
-    </>
-  );
-}
 
 function signedOutView({ me, link, path }: State): VNode {
   if (link) return <MailLinkPage {...link} />;
@@ -91,7 +13,8 @@ function signedOutView({ me, link, path }: State): VNode {
 
 export function App(): VNode {
   const state = useAppState();
-  if (state.me) return <SignedIn me={state.me} state={state} />;
+  const { me } = state;
+  if (me) return <Later view={({ SignedIn }) => <SignedIn me={me} state={state} />} />;
   return (
     <main class="narrow">
       <Brand />

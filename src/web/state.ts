@@ -133,3 +133,7 @@ export function reloadProfile(): void {
 export function mustEnrolForPlatform(me: Profile): boolean {
   return settings.strict && me.rol === 'superadmin' && !me.tiene_2fa;
 }
+
+export function logOut(): void {
+  api.logout().then(() => go('', { text: 'Has cerrado la sesión.' }), notifyFailure);
+}

@@ -15,16 +15,33 @@ test.each(['/', '/docs'])('%s runs no inline script, loads nothing foreign, and 
   expect(text).not.toContain('//');
 });
 
-test('the pages weigh under 60 KB gzipped in all', async () => {
-  const w = await createWorld();
+async function gzippedBytes(w, paths) {
   let bytes = 0;
-  for (const path of ['/', '/docs', '/assets/app.js', '/assets/docs.js', '/assets/style.css', '/assets/icon.svg']) {
+  for (const path of paths) {
     const { status, text } = await w.call(`GET ${path}`);
-    expect([status, text.length > 100]).toEqual([200, true]);
+    expect([status, text.length > 100], path).toEqual([200, true]);
     bytes += (await new Response(new Response(text).body.pipeThrough(new CompressionStream('gzip'))).arrayBuffer())
       .byteLength;
   }
-  expect(bytes).toBeLessThan(60_000);
+  return bytes;
+}
+
+test('the sign-in page weighs under 30 KB gzipped, and all the pages under 60', async () => {
+  const w = await createWorld();
+  const script = (await w.call('GET /assets/app.js')).text;
+  const chunks = (pattern) => [...script.matchAll(pattern)].map(([, path]) => `/assets/${path}`);
+  const signIn = [
+    '/',
+    '/assets/app.js',
+    '/assets/style.css',
+    '/assets/icon.svg',
+    ...chunks(/from"\.\/(chunks\/.*?)"/g),
+  ];
+  const later = chunks(/import\("\.\/(chunks\/.*?)"/g);
+  expect([script.includes('Auditoría'), later.length]).toEqual([false, 1]);
+  expect(await gzippedBytes(w, signIn)).toBeLessThan(30_000);
+  expect(await gzippedBytes(w, [...signIn, ...later, '/docs', '/assets/docs.js'])).toBeLessThan(60_000);
+  expect((await w.call('GET /assets/chunks/constructor')).headers.get('Cache-Control')).toBe('no-store');
 });
 
 test('PAGES=false turns the pages off, and leaves the reference', async () => {

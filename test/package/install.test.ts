@@ -54,7 +54,7 @@ test.each(Object.keys(SOURCES))(
     ).datos;
     await stack.call('POST /api/auth/solicitar-reset', undefined, ANA);
     expect(await (await fetch(linkIn(await stack.mailTo(ANA.email)))).text()).toContain('/assets/app.js');
-    expect(await (await fetch(`${stack.url}/assets/app.js`)).text()).toContain('Elige una empresa');
+    expect(await (await fetch(`${stack.url}/assets/app.js`)).text()).toContain('Iniciar sesión');
     stack.child.kill('SIGTERM');
     await stack.done;
 

@@ -1,6 +1,7 @@
 // One row for every route that the app mounts: who may call it, its budget of round trips, and a valid call.
 
 import { decodeJwt } from 'jose';
+import { CHUNKS } from '../../src/generated/assets.ts';
 import { OWN_PAGE, registerApp, WITH_OIDC } from './apps.ts';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT } from './demo.ts';
 import { totp } from './world.ts';
@@ -71,6 +72,7 @@ export const ROUTES = {
   'GET /': [PUBLIC, 0],
   'GET /docs': [PUBLIC, 0],
   'GET /assets/app.js': [PUBLIC, 0],
+  'GET /assets/chunks/:name': [PUBLIC, 0, () => ({ params: Object.keys(CHUNKS) })],
   'GET /assets/docs.js': [PUBLIC, 0],
   'GET /assets/style.css': [PUBLIC, 0],
   'GET /assets/icon.svg': [PUBLIC, 0],

@@ -1,7 +1,7 @@
-import type { Hono } from 'hono';
+import type { Context, Hono } from 'hono';
 import { etag } from 'hono/etag';
 import { html } from 'hono/html';
-import { ApiError } from '../../contract/errors.ts';
+import { ApiError, found } from '../../contract/errors.ts';
 import type { Accent, Brand } from '../../platform/brand.ts';
 import type { Config } from '../../platform/config.ts';
 import { appPage, assetsVersion, pageResponse } from '../../platform/http/page.ts';
@@ -13,7 +13,7 @@ import type { DescribedDocument } from './openapi.ts';
 interface Document extends DescribedDocument {
   /** Turned off by `PAGES=false`. */
   isPage?: true;
-  content: (scope: Scope, routes: Route[]) => Promise<string | Response>;
+  content: (scope: Scope, asked: { routes: Route[]; name?: string }) => Promise<string | Response>;
 }
 
 function icon({ light }: Brand): string {
@@ -45,6 +45,14 @@ const DOCUMENTS: Document[] = [
     type: 'text/javascript',
     isPage: true,
     content: async () => (await assets()).APP_JS,
+  },
+  {
+    path: '/assets/chunks/:name',
+    summary: "A part of the pages' script",
+    type: 'text/javascript',
+    isPage: true,
+    content: async (_scope, { name }) =>
+      found(Object.entries((await assets()).CHUNKS).filter(([chunk]) => chunk === name))[1],
   },
   {
     path: '/docs',
@@ -80,7 +88,7 @@ const DOCUMENTS: Document[] = [
     path: '/openapi.json',
     summary: 'The API as OpenAPI 3.1',
     type: 'application/json',
-    content: async (_scope, routes) => (await import('./openapi.ts')).openApiJson(routes, DOCUMENTS),
+    content: async (_scope, { routes }) => (await import('./openapi.ts')).openApiJson(routes, DOCUMENTS),
   },
   {
     path: '/.well-known/jwks.json',
@@ -91,8 +99,9 @@ const DOCUMENTS: Document[] = [
 ];
 
 /** The HTML is never cached, and names its assets by version, so a deploy takes effect with the next page. */
-function assetCaching(config: Config, askedVersion: string | undefined): string {
-  return askedVersion === assetsVersion(config) ? 'public, max-age=31536000, immutable' : 'no-cache';
+function assetCaching(config: Config, { req }: Context<AppEnv>): string {
+  const isVersioned = req.path.startsWith('/assets/chunks/') || req.query('v') === assetsVersion(config);
+  return isVersioned ? 'public, max-age=31536000, immutable' : 'no-cache';
 }
 
 export function mountDocuments(app: Hono<AppEnv>, routes: Route[]): void {
@@ -101,8 +110,8 @@ export function mountDocuments(app: Hono<AppEnv>, routes: Route[]): void {
     app.get(path, async (c) => {
       const scope = c.get('scope');
       if (isPage && !scope.config.pages) throw new ApiError('no_encontrado');
-      if (path.startsWith('/assets/')) c.header('Cache-Control', assetCaching(scope.config, c.req.query('v')));
-      const body = await content(scope, routes);
+      const body = await content(scope, { routes, name: c.req.param('name') });
+      if (path.startsWith('/assets/')) c.header('Cache-Control', assetCaching(scope.config, c));
       return body instanceof Response ? body : c.body(body, 200, { 'Content-Type': `${type}; charset=utf-8` });
     });
   }

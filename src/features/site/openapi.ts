@@ -104,8 +104,13 @@ function documentOperation({ path, summary, type }: DescribedDocument): Operatio
   return {
     ...heading('GET', path, summary, 'public'),
     tags: ['Documents'],
+    parameters: path.includes(':name') ? parameters('path', z.object({ name: z.string() })) : undefined,
     responses: { 200: { description: 'Success', content: opaque(type) } },
   };
+}
+
+function templated(path: string): string {
+  return path.replace(/:(\w+)/g, '{$1}');
 }
 
 let cached: string | undefined;
@@ -113,10 +118,10 @@ let cached: string | undefined;
 function describe(routes: Route[], documents: DescribedDocument[]): object {
   const paths: OpenApi['paths'] = {};
   for (const route of routes) {
-    const path = route.path.replace(/:(\w+)/g, '{$1}');
+    const path = templated(route.path);
     paths[path] = { ...paths[path], [route.method.toLowerCase()]: operation(route) };
   }
-  for (const document of documents) paths[document.path] = { get: documentOperation(document) };
+  for (const document of documents) paths[templated(document.path)] = { get: documentOperation(document) };
   return {
     openapi: '3.1.0',
     info: { title: 'Llavero', version: VERSION, license: { name: 'MIT', identifier: 'MIT' } },
