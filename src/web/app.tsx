@@ -1,13 +1,15 @@
 import type { VNode } from 'preact';
 import { MailLinkPage } from './access/mail-links.tsx';
-import { ForgotPassword, SignIn } from './access/sign-in.tsx';
+import { ForgotPassword, SignIn, SignUp } from './access/sign-in.tsx';
 import { Later } from './later.tsx';
+import { settings } from './settings.ts';
 import { type State, useAppState } from './state.ts';
 import { Brand, Loading, NoticeBar } from './ui/layout.tsx';
 
 function signedOutView({ me, link, path }: State): VNode {
   if (link) return <MailLinkPage {...link} />;
   if (me === undefined) return <Loading />;
+  if (path === '/registro' && settings.signupIsOpen) return <SignUp />;
   return path === '/recuperar' ? <ForgotPassword /> : <SignIn />;
 }
 

@@ -4,7 +4,7 @@ import { settings } from './settings.ts';
 
 export type Profile = Data<'GET /api/auth/me'>;
 
-const LINK_KINDS = ['reset', 'invitacion', 'email'] as const;
+const LINK_KINDS = ['reset', 'invitacion', 'email', 'registro'] as const;
 
 export interface MailLink {
   kind: (typeof LINK_KINDS)[number];
@@ -84,6 +84,14 @@ export function applyTheme(theme: string | null): void {
   if (!theme) return;
   document.documentElement.dataset.theme = theme;
   localStorage.setItem(THEME_KEY, theme);
+}
+
+/** After any way of signing in. */
+export async function enter(): Promise<void> {
+  // The cookie is what spares a new tab, or another app, the password.
+  if (settings.servesApps) await api.call('PUT /oauth/sesion').catch(() => {});
+  go(state.path === '/registro' || state.link ? '' : state.path);
+  await refreshProfile();
 }
 
 export async function refreshProfile(): Promise<void> {

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { MailLink } from '../state.ts';
-import { api, leaveLink } from '../state.ts';
+import { api, enter, leaveLink } from '../state.ts';
 import type { Values } from '../ui/form.tsx';
 import { Field, Form, NewPasswordFields, newPasswordIn, ROLE_NAMES } from '../ui/form.tsx';
 import { Title } from '../ui/layout.tsx';
@@ -109,7 +109,35 @@ function ConfirmAddress({ token }: { token: string }): VNode {
   );
 }
 
-const PAGES = { reset: ResetPassword, invitacion: AcceptInvitation, email: ConfirmAddress };
+function CompleteSignUp({ token }: { token: string }): VNode {
+  async function complete(values: Values): Promise<void> {
+    const body = {
+      token,
+      nombre: values('nombre'),
+      password: newPasswordIn(values, 'password'),
+      empresa: { nombre: values('empresa.nombre') },
+    };
+    await api.call('POST /api/auth/completar-registro', { body });
+    await enter();
+  }
+  return (
+    <LinkPage
+      title="Crea tu cuenta"
+      check={() => api.call('POST /api/auth/comprobar-registro', { body: { token } })}
+      ifDead={<a href="#/registro">Pedir otro enlace</a>}
+      form={({ email }) => (
+        <Form submit="Crear mi cuenta" onSubmit={complete}>
+          <AddressField email={email} />
+          <Field name="nombre" label="Tu nombre" autocomplete="name" first />
+          <Field name="empresa.nombre" label="Nombre de tu empresa" autocomplete="organization" />
+          <NewPasswordFields name="password" />
+        </Form>
+      )}
+    />
+  );
+}
+
+const PAGES = { registro: CompleteSignUp, reset: ResetPassword, invitacion: AcceptInvitation, email: ConfirmAddress };
 
 export function MailLinkPage({ kind, token }: MailLink): VNode {
   const Page = PAGES[kind];

@@ -1,16 +1,11 @@
 import { LlaveroError } from 'llavero/client';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { api, go, refreshProfile, update } from '../state.ts';
+import { settings } from '../settings.ts';
+import { api, enter, go, update } from '../state.ts';
 import { Field, Form, type Values } from '../ui/form.tsx';
 import { Title } from '../ui/layout.tsx';
 import { askToEnrol } from './company-picker.tsx';
-
-async function enter(mustEnrol?: boolean): Promise<void> {
-  update({ notice: undefined });
-  await refreshProfile();
-  if (mustEnrol) askToEnrol();
-}
 
 export function CodeField({ first }: { first?: boolean }): VNode {
   return (
@@ -27,11 +22,12 @@ export function CodeField({ first }: { first?: boolean }): VNode {
 export function SignIn(): VNode {
   const [desafio, setDesafio] = useState<string>();
 
-  async function logIn(values: Values): Promise<void> {
+  async function logIn(values: Values): Promise<unknown> {
     const datos = await api.login(values('email'), values('password'));
-    if (!('desafio' in datos)) return enter(datos.requiere_configurar_2fa);
+    if (!('desafio' in datos))
+      return enter().then(() => datos.requiere_configurar_2fa && !settings.authorization && askToEnrol());
     update({ notice: undefined });
-    setDesafio(datos.desafio);
+    return setDesafio(datos.desafio);
   }
 
   async function verify(values: Values): Promise<void> {
@@ -70,6 +66,11 @@ export function SignIn(): VNode {
         <Field name="email" label="Email" type="email" autocomplete="username" first />
         <Field name="password" label="Contraseña" type="password" autocomplete="current-password" />
       </Form>
+      {settings.signupIsOpen && (
+        <p class="aside">
+          ¿No tienes cuenta? <a href="#/registro">Crear una cuenta</a>
+        </p>
+      )}{' '}
     </div>
   );
 }
@@ -85,6 +86,39 @@ export function ForgotPassword(): VNode {
       <p class="hint">Te enviaremos un enlace para elegir una nueva. Vale durante una hora.</p>
       <Form submit="Enviar el enlace" onSubmit={request} secondary={<a href="#/">Volver</a>}>
         <Field name="email" label="Email" type="email" autocomplete="username" first />
+      </Form>
+    </>
+  );
+}
+
+export function SignUp(): VNode {
+  async function request(values: Values): Promise<void> {
+    await api.call('POST /api/auth/registro', { body: { email: values('email') } });
+    setSentTo(values('email'));
+  }
+  const [sentTo, setSentTo] = useState<string>();
+  if (sentTo) {
+    return (
+      <div key="sent" class="stack">
+        <Title text="Revisa tu correo" />
+        <p>{`Hemos escrito a ${sentTo}. Sigue el enlace del mensaje para continuar.`}</p>
+        <a href="#/">Ir a iniciar sesión</a>
+      </div>
+    );
+  }
+  return (
+    <>
+      <Title text="Crear una cuenta" />
+      <p class="hint">Te enviaremos un enlace para confirmar tu dirección.</p>
+      <Form submit="Continuar" onSubmit={request} secondary={<a href="#/">Ya tengo cuenta</a>}>
+        <Field
+          name="email"
+          label="Email"
+          type="email"
+          autocomplete="username"
+          value={settings.authorization?.loginHint}
+          first
+        />
       </Form>
     </>
   );

@@ -1,9 +1,12 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { holdsWords, sortedBy } from '../../contract/fold.ts';
+import { settings } from '../settings.ts';
 import type { Profile } from '../state.ts';
 import { api, reloadProfile } from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
+import type { Values } from '../ui/form.tsx';
+import { Field } from '../ui/form.tsx';
 import { Badge, joined, Section } from '../ui/layout.tsx';
 import { Row, SearchBox } from '../ui/list.tsx';
 
@@ -14,6 +17,10 @@ async function leave(me: Profile, id: string): Promise<{ mensaje: string }> {
   const another = me.empresas?.find(({ empresa_id }) => empresa_id !== id);
   if (me.empresa_id === id && another) await api.selectCompany(another.empresa_id).catch(() => {});
   return api.call('DELETE /api/auth/empresas/:id', { params: { id } }).finally(reloadProfile);
+}
+
+function create(values: Values): Promise<{ mensaje: string }> {
+  return api.call('POST /api/auth/empresas', { body: { nombre: values('nombre') } });
 }
 
 export function OwnCompanies({ me }: { me: Profile }): VNode {
@@ -54,6 +61,18 @@ export function OwnCompanies({ me }: { me: Profile }): VNode {
           </Row>
         ))}
       </ul>
+      {settings.signupIsOpen && me.email_verificado !== false && (
+        <div class="actions">
+          <AskButton
+            label="Nueva empresa"
+            title="Nueva empresa"
+            body={<Field name="nombre" label="Razón social" />}
+            submit="Crear"
+            run={create}
+            done={reloadProfile}
+          />
+        </div>
+      )}
     </Section>
   );
 }
