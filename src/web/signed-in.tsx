@@ -3,13 +3,18 @@
 import type { VNode } from 'preact';
 import { CompanyPicker } from './access/company-picker.tsx';
 import { Account } from './account/account.tsx';
+import { AppLinks } from './account/app-links.tsx';
+import { ProveMailbox } from './account/identity-fields.tsx';
+import { EnrolButton } from './account/second-factor.tsx';
 import { AuditLog } from './audit-log.tsx';
 import { CompanyDetails } from './company/details.tsx';
 import { Invitations } from './company/invitations.tsx';
 import { Members } from './company/members.tsx';
+import { Apps } from './platform/apps.tsx';
 import { Companies, CompanyPage } from './platform/companies.tsx';
 import { UnsentMail } from './platform/mail.tsx';
 import { UserPage, Users } from './platform/users.tsx';
+import { settings } from './settings.ts';
 import type { Profile, State } from './state.ts';
 import { logOut, mustEnrolForPlatform } from './state.ts';
 import { DialogHost } from './ui/dialog.tsx';
@@ -35,6 +40,7 @@ const COMPANY: Screen[] = [
 const PLATFORM: Screen[] = [
   { path: '/empresas', label: 'Empresas', view: (_me, id) => (id ? <CompanyPage id={id} /> : <Companies />) },
   { path: '/usuarios', label: 'Usuarios', view: (me, id) => (id ? <UserPage id={id} me={me} /> : <Users />) },
+  { path: '/aplicaciones', label: 'Aplicaciones', view: () => <Apps /> },
   { path: '/correos', label: 'Correos', view: () => <UnsentMail /> },
   { path: '/auditoria', label: 'Auditoría', view: () => <AuditLog route="GET /api/adminapp/auditoria" /> },
 ];
@@ -73,10 +79,21 @@ export function SignedIn({ me, state }: { me: Profile; state: State }): VNode {
         </nav>
       </header>
       <main class="wide" key={`${current.path}/${id}/${me.empresa_id}`}>
+        {settings.servesApps && me.empresas && current === screens[0] && <AppLinks />}
         {current.view(me, id)}
         <NoticeBar notice={state.notice} floating />
         <DialogHost />
       </main>
+    </>
+  );
+}
+
+/** The dialog outlives the button, since it goes on to show the recovery codes. */
+export function EnrolForApp({ me }: { me: Profile }): VNode {
+  return (
+    <>
+      {!me.tiene_2fa && (me.email_verificado === false ? <ProveMailbox me={me} /> : <EnrolButton me={me} />)}
+      <DialogHost />
     </>
   );
 }

@@ -29,7 +29,9 @@ const TOKEN_KEY = 'llavero.token';
 const LINK_KEY = 'llavero.enlace';
 const THEME_KEY = 'llavero.tema';
 
-let state: State = { path: location.hash.slice(1) };
+export const isForApp: boolean = Boolean(settings.authorization ?? settings.logout);
+
+let state: State = { path: location.hash.slice(1) || (settings.authorization?.startsAtSignUp ? '/registro' : '') };
 let listener: ((next: State) => void) | undefined;
 
 export function update(change: Partial<State>): void {
@@ -50,7 +52,8 @@ export function useAppState(): State {
 
 export const api: Client = createClient({
   url: location.origin,
-  token: sessionStorage.getItem(TOKEN_KEY),
+  // On an app's behalf, the login that counts is the cookie's.
+  token: isForApp ? null : sessionStorage.getItem(TOKEN_KEY),
   onToken(token) {
     if (token) return sessionStorage.setItem(TOKEN_KEY, token);
     sessionStorage.removeItem(TOKEN_KEY);
@@ -76,7 +79,7 @@ export function notifyFailure(error: unknown): void {
 }
 
 export function go(path: string, notice?: Notice): void {
-  if (path !== state.path) history.pushState(null, '', path ? `#${path}` : location.pathname);
+  if (path !== state.path) history.pushState(null, '', path ? `#${path}` : location.pathname + location.search);
   update({ path, notice, link: undefined });
 }
 
@@ -120,18 +123,23 @@ export function leaveLink(notice: Notice): void {
   if (api.token) refreshProfile().catch(() => go('', notice));
 }
 
+/** Picks up this tab's login, or else the cookie's. */
+async function resume(): Promise<void> {
+  if (!api.token && settings.servesApps && !settings.authorization?.needsLogin) await api.call('POST /oauth/sesion');
+  if (api.token) await refreshProfile();
+  else update({ me: null });
+}
+
 export function start(): void {
   applyTheme(localStorage.getItem(THEME_KEY));
   addEventListener('hashchange', () => update({ path: location.hash.slice(1), notice: undefined, link: undefined }));
-  const link = takeLink();
-  if (link || !api.token) {
-    update({ link, me: null });
-    return;
-  }
-  refreshProfile().catch((error: unknown) => {
-    notifyFailure(error);
-    update({ me: null });
-  });
+  const link = isForApp ? undefined : takeLink();
+  if (link) update({ link, me: null });
+  else
+    resume().catch((error: unknown) => {
+      notifyFailure(error);
+      update({ me: null });
+    });
 }
 
 export function reloadProfile(): void {

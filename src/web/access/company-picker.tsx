@@ -24,37 +24,45 @@ async function choose(empresaId: string): Promise<void> {
   }
 }
 
-export function CompanyPicker({ me }: { me: Profile }): VNode {
+export function CompanyChoices({ me, onChoose }: { me: Profile; onChoose: (empresaId: string) => void }): VNode {
   const [search, setSearch] = useState('');
   const companies = useMemo(() => sortedBy(me.empresas ?? [], ({ nombre }) => nombre), [me]);
   const found = companies.filter(({ nombre, nombre_comercial }) => holdsWords(search, nombre, nombre_comercial));
   return (
     <>
+      <SearchBox label="Buscar empresa" onSearch={setSearch} first />
+      {found.length === 0 && (
+        <p class="empty" role="status">
+          {search ? 'Nada coincide con la búsqueda.' : 'No perteneces a ninguna empresa.'}
+        </p>
+      )}
+      <ul class="choices">
+        {found.slice(0, MAX_SHOWN).map(({ empresa_id, nombre, nombre_comercial, distintivo }) => (
+          <li key={empresa_id}>
+            <button type="button" onClick={() => onChoose(empresa_id)}>
+              <span>
+                <strong>{nombre}</strong> {empresa_id === me.empresa_id && <Badge text="Actual" />}
+              </span>
+              <span class="hint">{joined(nombre_comercial, distintivo)}</span>
+            </button>
+          </li>
+        ))}
+      </ul>
+      {found.length > MAX_SHOWN && (
+        <p class="hint" role="status">
+          Se muestran {MAX_SHOWN} de {found.length}. Escribe para afinar la búsqueda.
+        </p>
+      )}
+    </>
+  );
+}
+
+export function CompanyPicker({ me }: { me: Profile }): VNode {
+  return (
+    <>
       <Title text="Elige una empresa" />
       <div class="card">
-        <SearchBox label="Buscar empresa" onSearch={setSearch} first />
-        {found.length === 0 && (
-          <p class="empty" role="status">
-            {search ? 'Nada coincide con la búsqueda.' : 'No perteneces a ninguna empresa.'}
-          </p>
-        )}
-        <ul class="choices">
-          {found.slice(0, MAX_SHOWN).map(({ empresa_id, nombre, nombre_comercial, distintivo }) => (
-            <li key={empresa_id}>
-              <button type="button" onClick={() => choose(empresa_id)}>
-                <span>
-                  <strong>{nombre}</strong> {empresa_id === me.empresa_id && <Badge text="Actual" />}
-                </span>
-                <span class="hint">{joined(nombre_comercial, distintivo)}</span>
-              </button>
-            </li>
-          ))}
-        </ul>
-        {found.length > MAX_SHOWN && (
-          <p class="hint" role="status">
-            Se muestran {MAX_SHOWN} de {found.length}. Escribe para afinar la búsqueda.
-          </p>
-        )}
+        <CompanyChoices me={me} onChoose={choose} />
       </div>
     </>
   );

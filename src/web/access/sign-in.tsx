@@ -23,7 +23,9 @@ export function SignIn(): VNode {
   const [desafio, setDesafio] = useState<string>();
 
   async function logIn(values: Values): Promise<unknown> {
-    const datos = await api.login(values('email'), values('password'));
+    const datos = await api.login(values('email'), values('password'), {
+      empresaId: settings.authorization?.empresaId,
+    });
     if (!('desafio' in datos))
       return enter().then(() => datos.requiere_configurar_2fa && !settings.authorization && askToEnrol());
     update({ notice: undefined });
@@ -62,8 +64,16 @@ export function SignIn(): VNode {
   return (
     <div key="password">
       <Title text="Iniciar sesión" />
+      {settings.authorization && <p class="hint lead">{`Para continuar a ${settings.authorization.appName}`}</p>}
       <Form submit="Entrar" onSubmit={logIn} secondary={<a href="#/recuperar">¿Olvidaste tu contraseña?</a>}>
-        <Field name="email" label="Email" type="email" autocomplete="username" first />
+        <Field
+          name="email"
+          label="Email"
+          type="email"
+          autocomplete="username"
+          value={settings.authorization?.loginHint}
+          first
+        />
         <Field name="password" label="Contraseña" type="password" autocomplete="current-password" />
       </Form>
       {settings.signupIsOpen && (

@@ -69,6 +69,19 @@ function bothFactors(values: Values): { body: { password: string; codigo: string
   return { body: { password: values('password'), codigo: values('codigo') } };
 }
 
+export function EnrolButton({ me }: { me: Profile }): VNode {
+  return (
+    <AskButton
+      label="Activar la verificación"
+      solid
+      title="Confirma tu contraseña"
+      body={<IdentityFields me={me} />}
+      submit="Continuar"
+      run={beginEnrolment}
+    />
+  );
+}
+
 export function SecondFactor({ me }: { me: Profile }): VNode {
   const confirm = (consequence: string): VNode => (
     <>
@@ -111,14 +124,7 @@ export function SecondFactor({ me }: { me: Profile }): VNode {
             />
           </>
         ) : (
-          <AskButton
-            label="Activar la verificación"
-            solid
-            title="Confirma tu contraseña"
-            body={<IdentityFields me={me} />}
-            submit="Continuar"
-            run={beginEnrolment}
-          />
+          <EnrolButton me={me} />
         )}
       </div>
     </Section>

@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { notify } from '../state.ts';
-import { Form, type Values } from './form.tsx';
+import { Field, Form, type Values } from './form.tsx';
 
 export interface Question {
   title: string;
@@ -87,4 +87,22 @@ export function DialogHost(): VNode {
       )}
     </dialog>
   );
+}
+
+/** For a secret that the server does not keep. `values` are by their technical names. */
+export function showOnce(mensaje: string, values: Record<string, string>): Question {
+  return {
+    title: 'Guarda el secreto',
+    submit: 'Ya lo he guardado',
+    mustAnswer: true,
+    body: (
+      <>
+        <p>No volverá a mostrarse.</p>
+        {Object.entries(values).map(([name, value]) => (
+          <Field key={name} name={name} label={name} value={value} readOnly />
+        ))}
+      </>
+    ),
+    run: async () => ({ mensaje }),
+  };
 }

@@ -93,7 +93,7 @@ const INPUT_KINDS = {
 interface FieldProps {
   name: string;
   label: string;
-  type?: keyof typeof INPUT_KINDS | 'checkbox';
+  type?: keyof typeof INPUT_KINDS | 'checkbox' | 'lines';
   autocomplete?: string;
   value?: string | boolean | null;
   hint?: string;
@@ -128,6 +128,8 @@ export function Field({
       <label for={id}>{label}</label>
       {type === 'checkbox' ? (
         <input {...shared} type="checkbox" defaultChecked={value === true} />
+      ) : type === 'lines' ? (
+        <textarea {...shared} rows={2} spellcheck={false} defaultValue={String(value ?? '')} />
       ) : (
         <input
           {...shared}
@@ -137,6 +139,7 @@ export function Field({
           defaultValue={String(value ?? '')}
           required={!optional}
           readOnly={readOnly}
+          onFocus={(event) => readOnly && event.currentTarget.select()}
           data-first={first}
         />
       )}

@@ -1,0 +1,109 @@
+// What the pages do at /oauth/authorize and /oauth/logout.
+
+import { LlaveroError } from 'llavero/client';
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import type { Authorization } from '../../contract/page-settings.ts';
+import { Later } from '../later.tsx';
+import type { Profile } from '../state.ts';
+import { api, go, logOut, notifyFailure, refreshProfile } from '../state.ts';
+import { Form } from '../ui/form.tsx';
+import { Loading, Title } from '../ui/layout.tsx';
+import { CompanyChoices } from './company-picker.tsx';
+
+function firstChoice(me: Profile, { showsPicker, empresaId }: Authorization): string | undefined {
+  const ids = me.empresas?.map(({ empresa_id }) => empresa_id) ?? [];
+  if (showsPicker) return undefined;
+  if (empresaId) return ids.find((id) => id === empresaId);
+  return ids.length === 1 ? ids[0] : undefined;
+}
+
+function SignedInAs({ me }: { me: Profile }): VNode {
+  return (
+    <div class="actions aside">
+      <span class="hint">{me.email}</span>
+      <button type="button" onClick={logOut}>
+        Usar otra cuenta
+      </button>
+    </div>
+  );
+}
+
+export function ContinueToApp({ me, request }: { me: Profile; request: Authorization }): VNode {
+  const [first] = useState(() => firstChoice(me, request));
+  const [step, setStep] = useState<'choosing' | 'leaving' | { enrolFor: string }>(first ? 'leaving' : 'choosing');
+
+  async function leave(empresaId: string): Promise<void> {
+    setStep('leaving');
+    try {
+      if (empresaId !== me.empresa_id) await api.selectCompany(empresaId);
+      location.replace((await api.call('POST /oauth/continuar', { body: { solicitud: location.search } })).datos.url);
+    } catch (error) {
+      if (error instanceof LlaveroError && error.codigo === 'requiere_2fa') return setStep({ enrolFor: empresaId });
+      notifyFailure(error);
+      setStep('choosing');
+      await refreshProfile().catch(() => {});
+    }
+  }
+  useEffect(() => void (first && leave(first)), []);
+
+  if (step === 'leaving') return <Loading />;
+  if (me.rol === 'superadmin') {
+    return (
+      <>
+        <Title text={request.appName} />
+        <p>Un superadmin no pertenece a ninguna empresa, así que no puede entrar en las aplicaciones.</p>
+        <SignedInAs me={me} />
+      </>
+    );
+  }
+  if (step === 'choosing') {
+    return (
+      <div key="picker" class="stack">
+        <Title text="Elige una empresa" />
+        <CompanyChoices me={me} onChoose={leave} />
+        <SignedInAs me={me} />
+      </div>
+    );
+  }
+  return (
+    <div key="enrol" class="stack">
+      <Title text="Verificación en dos pasos" />
+      {me.tiene_2fa ? (
+        <Form submit={`Continuar a ${request.appName}`} onSubmit={() => leave(step.enrolFor)}>
+          <p>La verificación en dos pasos está activada.</p>
+        </Form>
+      ) : (
+        <p>La empresa exige verificación en dos pasos. Actívala aquí para entrar.</p>
+      )}
+      <Later view={({ EnrolForApp }) => <EnrolForApp me={me} />} />
+      <SignedInAs me={me} />
+    </div>
+  );
+}
+
+/** Anyone can link here, so nothing ends until the visitor says so. */
+export function ConfirmLogout({ me, next }: { me: Profile; next?: string }): VNode {
+  async function confirm(): Promise<void> {
+    await api.logout();
+    go('');
+    if (next) location.replace(next);
+  }
+  return (
+    <>
+      <Title text="¿Cerrar la sesión?" />
+      <Form submit="Cerrar sesión" onSubmit={confirm} secondary={<a href="/">Seguir dentro</a>}>
+        <p>{`Saldrás de todas las aplicaciones en las que has entrado como ${me.email} con este navegador.`}</p>
+      </Form>
+    </>
+  );
+}
+
+export function SignedOut(): VNode {
+  return (
+    <>
+      <Title text="Has cerrado la sesión." />
+      <a href="/">Ir a iniciar sesión</a>
+    </>
+  );
+}

@@ -1,0 +1,18 @@
+import type { VNode } from 'preact';
+import { api } from '../state.ts';
+import { useLoad } from '../ui/loading.tsx';
+
+/** Where someone who came by a mailed link goes next. */
+export function AppLinks(): VNode | null {
+  const { data } = useLoad(() => api.call('GET /api/auth/aplicaciones'));
+  if (!data?.datos.length) return null;
+  return (
+    <div class="notice actions">
+      {data.datos.map(({ nombre, url }) => (
+        <a key={url} class="button" href={url}>
+          {`Abrir ${nombre}`}
+        </a>
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,128 @@
+import type { Answer, Input, Item } from 'llavero/client';
+import type { VNode } from 'preact';
+import { settings } from '../settings.ts';
+import { api } from '../state.ts';
+import type { Question } from '../ui/dialog.tsx';
+import { AskButton, showOnce } from '../ui/dialog.tsx';
+import type { Values } from '../ui/form.tsx';
+import { Field } from '../ui/form.tsx';
+import { Badge, joined, Title } from '../ui/layout.tsx';
+import { Row, useList } from '../ui/list.tsx';
+
+type App = Item<'GET /api/adminapp/aplicaciones'>;
+
+function AppFields({ app }: { app?: App }): VNode {
+  return (
+    <>
+      <Field name="nombre" label="Nombre" value={app?.nombre} />
+      <Field
+        name="redirect_uris"
+        label="Direcciones de vuelta"
+        type="lines"
+        value={app?.redirect_uris.join('\n')}
+        hint="Una por línea, exactas."
+      />
+      <Field
+        name="post_logout_redirect_uris"
+        label="Direcciones tras cerrar sesión"
+        type="lines"
+        value={app?.post_logout_redirect_uris.join('\n')}
+      />
+      <Field name="url" label="Página de inicio" value={app?.url} optional />
+      <Field
+        name="publica"
+        label="Es pública"
+        type="checkbox"
+        value={app?.publica}
+        hint="Corre en el navegador o en el móvil, y no puede guardar un secreto."
+      />
+    </>
+  );
+}
+
+function appIn(values: Values): Input<'POST /api/adminapp/aplicaciones'>['body'] {
+  const lines = (name: string): string[] => values(name).split(/\s+/).filter(Boolean);
+  return {
+    nombre: values('nombre'),
+    redirect_uris: lines('redirect_uris'),
+    post_logout_redirect_uris: lines('post_logout_redirect_uris'),
+    url: values('url') || null,
+    publica: Boolean(values('publica')),
+  };
+}
+
+function withSecret({ mensaje, datos }: Answer<'POST /api/adminapp/aplicaciones'>): Question | { mensaje: string } {
+  return datos.client_secret
+    ? showOnce(mensaje, { client_id: datos.id, client_secret: datos.client_secret })
+    : { mensaje };
+}
+
+export function Apps(): VNode {
+  const list = useList((query) => api.call('GET /api/adminapp/aplicaciones', { query }));
+  const update = (
+    id: string,
+    body: Input<'PUT /api/adminapp/aplicaciones/:id'>['body'],
+  ): Promise<Question | { mensaje: string }> =>
+    api.call('PUT /api/adminapp/aplicaciones/:id', { params: { id }, body }).then(withSecret);
+  return (
+    <>
+      <Title text="Aplicaciones">
+        <AskButton
+          label="Nueva aplicación"
+          solid
+          title="Nueva aplicación"
+          body={<AppFields />}
+          submit="Registrar"
+          run={(values) => api.call('POST /api/adminapp/aplicaciones', { body: appIn(values) }).then(withSecret)}
+          done={list.reload}
+        />
+      </Title>
+      {!settings.servesApps && (
+        <p class="notice bad">Nadie podrá entrar en ellas hasta que se configure OIDC_PRIVATE_KEYS.</p>
+      )}
+      <div class="card">
+        {list.view({
+          empty: 'Todavía no hay aplicaciones.',
+          row: (app) => (
+            <Row
+              key={app.id}
+              title={app.nombre}
+              badges={app.publica && <Badge text="Pública" />}
+              detail={joined(app.id, ...app.redirect_uris)}
+            >
+              <AskButton
+                label="Editar"
+                about={app.nombre}
+                title={app.nombre}
+                body={<AppFields app={app} />}
+                submit="Guardar"
+                run={(values) => update(app.id, appIn(values))}
+                done={list.reload}
+              />
+              {!app.publica && (
+                <AskButton
+                  label="Nuevo secreto"
+                  about={app.nombre}
+                  title="¿Cambiar el secreto?"
+                  body="El anterior dejará de servir de inmediato."
+                  submit="Cambiar"
+                  run={() => update(app.id, { renovar_secreto: true })}
+                />
+              )}
+              <AskButton
+                label="Eliminar"
+                about={app.nombre}
+                danger
+                title={`¿Eliminar ${app.nombre}?`}
+                body="Sus sesiones terminan de inmediato. No se puede deshacer."
+                submit="Eliminar"
+                run={() => api.call('DELETE /api/adminapp/aplicaciones/:id', { params: { id: app.id } })}
+                done={list.reload}
+              />
+            </Row>
+          ),
+        })}
+      </div>
+    </>
+  );
+}
