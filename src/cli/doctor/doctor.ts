@@ -31,7 +31,7 @@ async function* findings(origin?: string, mailTo?: string): AsyncGenerator<Findi
   const file = embeddedFile(env);
   // With no database named, a local stack's is checked, under the settings that the stack would use.
   const engine = !env.TURSO_DATABASE_URL && existsSync(file) ? openEngine(file) : undefined;
-  const reading = await readAllSettings(engine ? workerSettings(env) : env);
+  const reading = await readAllSettings(engine ? await workerSettings(env) : env);
   const { config } = reading;
   yield* checkSettings(reading);
 

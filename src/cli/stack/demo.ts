@@ -1,8 +1,9 @@
-import { inArray } from 'drizzle-orm';
+import { inArray, sql } from 'drizzle-orm';
 import { sortKey } from '../../contract/fold.ts';
 import type { CompanyRole } from '../../contract/vocabulary.ts';
+import { sha256 } from '../../platform/crypto/tokens.ts';
 import type { Db } from '../../platform/db/connection.ts';
-import { empresas, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
+import { aplicaciones, empresas, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { stamps } from '../../platform/db/sql.ts';
 import { createHasher } from '../hash.ts';
 
@@ -83,4 +84,27 @@ export async function demoAccountLines(db: Db): Promise<string[]> {
       return `${email.padEnd(24)}${password.padEnd(15)}${rol}${where && ` in ${where}`}`;
     },
   );
+}
+
+export const DEMO_APP = { id: 'f1e2d3c4-0000-0000-0000-0000000000a1', secret: 'demo-secret' };
+
+/** Its addresses follow PORT until a superadmin edits it. Returns what an app needs to be told. */
+export async function registerDemoApp(db: Db, origin: string): Promise<string[]> {
+  const addresses = {
+    url: `${origin}/entrar`,
+    redirect_uris: [`${origin}/callback`],
+    post_logout_redirect_uris: [`${origin}/`],
+  };
+  const app = {
+    id: DEMO_APP.id,
+    nombre: 'Facturas',
+    secreto_hash: await sha256(DEMO_APP.secret),
+    ...addresses,
+    ...stamps({ now: Date.now() }),
+  };
+  await db
+    .insert(aplicaciones)
+    .values(app)
+    .onConflictDoUpdate({ target: aplicaciones.id, set: addresses, setWhere: sql`updated_at = created_at` });
+  return [`client_id       ${DEMO_APP.id}`, `client_secret   ${DEMO_APP.secret}`, `redirect_uri    ${origin}/callback`];
 }

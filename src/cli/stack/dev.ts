@@ -5,7 +5,7 @@ import { loadConfig } from '../../platform/config.ts';
 import { connect } from '../../platform/db/connection.ts';
 import { createDataDir, embeddedFile, engineAddress, migrateDatabase, requireMigrated } from '../database.ts';
 import { CommandError, dataDir, readEnvironment } from '../environment.ts';
-import { demoAccountLines, seedDemo } from './demo.ts';
+import { demoAccountLines, registerDemoApp, seedDemo } from './demo.ts';
 import { type Engine, openEngine } from './engine.ts';
 import { hranaHandler } from './hrana.ts';
 import { mailCatcher } from './mail-catcher.ts';
@@ -62,7 +62,7 @@ export async function startStack(main: string = OWN_WORKER): Promise<Stack> {
   const env = readEnvironment();
   const port = basePort(env);
   createDataDir(env);
-  const settings = workerSettings(env);
+  const settings = await workerSettings(env);
   const config = await loadConfig(settings);
   const onStop = stopOnSignal();
   const report = [`Pages and API   http://${HOST}:${port}`, `API reference   http://${HOST}:${port}/docs`];
@@ -92,7 +92,11 @@ export async function startStack(main: string = OWN_WORKER): Promise<Stack> {
     report.push(`Caught mail     ${server.url}`);
   }
   const demoAccounts = env.TURSO_DATABASE_URL ? [] : await demoAccountLines(connect(config.database));
-  if (demoAccounts.length > 0) report.push('', 'Demo accounts:', ...demoAccounts);
+  if (demoAccounts.length > 0) {
+    report.push('', 'Demo accounts:', ...demoAccounts);
+    if (config.oidc)
+      report.push('', 'Demo app:', ...(await registerDemoApp(connect(config.database), `http://${HOST}:${port + 3}`)));
+  }
 
   const worker = await startWorker({ name: 'llavero', main, port, folder: join(dataDir(env), 'worker'), settings });
   onStop(worker.close);

@@ -5,6 +5,7 @@ import { randomSecret } from '../../platform/crypto/tokens.ts';
 import { SETTING_NAMES } from '../../platform/settings.ts';
 import type { Environment } from '../environment.ts';
 import { CommandError, dataDir, devVars } from '../environment.ts';
+import { newPrivateKeys } from '../keys.ts';
 import { HOST } from './serve.ts';
 
 export function basePort(env: Environment): number {
@@ -13,13 +14,24 @@ export function basePort(env: Environment): number {
   throw new CommandError('PORT must be a whole number from 1 to 65533: the stack uses it and the next two.');
 }
 
-function generatedSecrets(env: Environment): Environment {
+const GENERATORS = {
+  JWT_SECRET: randomSecret,
+  ENCRYPTION_KEY: randomSecret,
+  OIDC_PRIVATE_KEYS: () => newPrivateKeys('RS256'),
+};
+
+/** Makes those that the file lacks, which may come from an earlier release. */
+async function generatedSecrets(env: Environment): Promise<Environment> {
   const file = join(dataDir(env), 'secrets.env');
-  if (!existsSync(file)) {
-    writeFileSync(`${file}.new`, `JWT_SECRET=${randomSecret()}\nENCRYPTION_KEY=${randomSecret()}\n`, { mode: 0o600 });
+  const saved = existsSync(file) ? readFileSync(file, 'utf8') : '';
+  let text = saved;
+  for (const [name, generate] of Object.entries(GENERATORS))
+    if (!parseEnv(saved)[name]) text = `${text.trimEnd()}\n${name}=${await generate()}\n`.trimStart();
+  if (text !== saved) {
+    writeFileSync(`${file}.new`, text, { mode: 0o600 });
     renameSync(`${file}.new`, file);
   }
-  return parseEnv(readFileSync(file, 'utf8'));
+  return parseEnv(text);
 }
 
 /** Anything but plain loopback may be production's. */
@@ -30,7 +42,7 @@ export function isRemote({ TURSO_DATABASE_URL }: Environment): boolean {
   );
 }
 
-export function workerSettings(env: Environment): Record<string, string> {
+export async function workerSettings(env: Environment): Promise<Record<string, string>> {
   const port = basePort(env);
   const given = Object.fromEntries(
     [...SETTING_NAMES, ...Object.keys(devVars())].flatMap((name) =>
@@ -40,8 +52,10 @@ export function workerSettings(env: Environment): Record<string, string> {
   return {
     ...(!isRemote(env) && { NODE_ENV: 'development', SIGNUP: 'open' }),
     APP_URL: `http://${HOST}:${port}/`,
+    PUBLIC_URL: `http://${HOST}:${port}`,
     MAIL_FROM: 'Llavero <acceso@llavero.localhost>',
-    ...generatedSecrets(env),
+    ...(await generatedSecrets(env)),
+    ...(env.PAGES === 'false' && { OIDC_PRIVATE_KEYS: '' }),
     // A second factor enrolled under this machine's key would lock its user out of the real deployment.
     ...(isRemote(env) && { ENCRYPTION_KEY: '' }),
     ...given,
