@@ -4,12 +4,7 @@ import { type Client, createClient } from '@libsql/client/web';
 import { Hono } from 'hono';
 import { type GuardEnv, guard } from 'llavero/guard';
 import * as z from 'zod/mini';
-
-interface Bindings {
-  LLAVERO_URL: string;
-  JWT_SECRET: string;
-  FACTURAS_DATABASE_URL: string;
-}
+import type { Bindings } from './bindings.ts';
 
 const newInvoice = z.object({ concepto: z.string().check(z.minLength(1), z.maxLength(255)), centimos: z.int() });
 
@@ -17,14 +12,14 @@ function database(env: Bindings): Client {
   return createClient({ url: env.FACTURAS_DATABASE_URL });
 }
 
-const app = new Hono<GuardEnv & { Bindings: Bindings }>();
+export const api = new Hono<GuardEnv & { Bindings: Bindings }>();
 
-app.use(
+api.use(
   '/api/*',
   guard((env: Bindings) => ({ url: env.LLAVERO_URL, secret: env.JWT_SECRET })),
 );
 
-app.get('/api/facturas', async (c) => {
+api.get('/api/facturas', async (c) => {
   const { rows } = await database(c.env).execute(
     'select id, concepto, centimos from facturas where empresa_id = ? order by rowid',
     [c.get('usuario').empresa_id],
@@ -32,7 +27,7 @@ app.get('/api/facturas', async (c) => {
   return c.json({ estado: 'exito', datos: rows });
 });
 
-app.post(
+api.post(
   '/api/facturas',
   zValidator('json', newInvoice, (result, c) => {
     if (!result.success)
@@ -50,5 +45,3 @@ app.post(
     return c.json({ estado: 'exito', datos: invoice }, 201);
   },
 );
-
-export default app;

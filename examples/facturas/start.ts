@@ -1,6 +1,7 @@
 // `npm run example`: the local stack, then this Worker on PORT+3 with a database of its own.
 import { join } from 'node:path';
 import { dataDir, readEnvironment } from '../../src/cli/environment.ts';
+import { DEMO_APP } from '../../src/cli/stack/demo.ts';
 import { startStack } from '../../src/cli/stack/dev.ts';
 import { openEngine } from '../../src/cli/stack/engine.ts';
 import { hranaHandler } from '../../src/cli/stack/hrana.ts';
@@ -31,8 +32,10 @@ const worker = await startWorker({
   settings: {
     LLAVERO_URL: stack.url,
     JWT_SECRET: stack.settings.JWT_SECRET ?? '',
+    CLIENT_ID: DEMO_APP.id,
+    CLIENT_SECRET: DEMO_APP.secret,
     FACTURAS_DATABASE_URL: database.url,
   },
 });
 stack.onStop(worker.close);
-console.log(`The example is running: ${worker.url}/api/facturas\n`);
+console.log(`The example is running: open ${worker.url}\n`);

@@ -79,7 +79,7 @@ export function SignedIn({ me, state }: { me: Profile; state: State }): VNode {
         </nav>
       </header>
       <main class="wide" key={`${current.path}/${id}/${me.empresa_id}`}>
-        {settings.servesApps && me.empresas && current === screens[0] && <AppLinks />}
+        {settings.servesApps && me.empresas && (current === ACCOUNT || current === PICKER) && <AppLinks />}
         {current.view(me, id)}
         <NoticeBar notice={state.notice} floating />
         <DialogHost />

@@ -27,7 +27,8 @@ function findChromium() {
 export function useBrowser(stackOptions = {}) {
   beforeAll(async () => {
     const onDone = (cleanup) => cleanups.unshift(cleanup);
-    stack = await startStack({ cwd: scratchDir(onDone), onDone, ...stackOptions });
+    const cwd = scratchDir(onDone);
+    stack = await startStack({ cwd, onDone, ...stackOptions, env: { DATA_DIR: cwd, ...stackOptions.env } });
     browser = await chromium.launch({
       executablePath: findChromium(),
       args: ['--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
@@ -42,15 +43,20 @@ export function useBrowser(stackOptions = {}) {
 
 export const sql = (text, args) => createClient({ url: stack.urlAt(1) }).execute(text, args);
 
-/** A person with a browser of their own. Any script error, policy violation or foreign request fails the test. */
-export async function visit(url = stack.url) {
-  const page = await browser.newPage({ viewport: SIZES.desktop, locale: 'es-ES' });
+/** A person with a browser of their own, or a new tab `beside` another. Any script error, policy violation or foreign request fails the test. */
+export async function visit(url = stack.url, { locale = 'es-ES', beside } = {}) {
+  const context = beside?.page.context() ?? (await browser.newContext({ viewport: SIZES.desktop, locale }));
+  const page = await context.newPage();
   page.setDefaultTimeout(10_000);
   const trouble = [];
   page.on('pageerror', (error) => trouble.push(error.message));
   page.on('dialog', (dialog) => trouble.push(`alert: ${dialog.message()}`));
   page.on('console', (message) => message.text().includes('Content Security Policy') && trouble.push(message.text()));
-  page.on('request', (request) => request.url().startsWith(stack.url) || trouble.push(request.url()));
+  page.on(
+    'request',
+    (request) =>
+      [stack.url, stack.urlAt(3), 'blob:'].some((own) => request.url().startsWith(own)) || trouble.push(request.url()),
+  );
   onTestFinished(async () => {
     await page.close();
     expect(trouble).toEqual([]);
@@ -73,7 +79,10 @@ export async function visit(url = stack.url) {
 
     /** Runs axe in both themes, and checks that nothing overflows at either width. */
     async review(name) {
-      await page.getByText('Cargando…').first().waitFor({ state: 'detached' });
+      await page
+        .getByText(/Cargando…|Loading…/)
+        .first()
+        .waitFor({ state: 'detached' });
       await page.evaluate(axe.source);
       const original = await page.evaluate(() => document.documentElement.dataset.theme ?? 'light');
       const setTheme = (theme) =>
@@ -91,7 +100,11 @@ export async function visit(url = stack.url) {
           SIZES[size].width,
         );
         if (process.env.SCREENSHOTS)
-          await page.screenshot({ path: join(process.env.SCREENSHOTS, `${size}-${name}.png`), caret: 'initial' });
+          await page.screenshot({
+            path: join(process.env.SCREENSHOTS, `${size}-${name}.png`),
+            caret: 'initial',
+            fullPage: true,
+          });
       }
       await setTheme(original);
     },

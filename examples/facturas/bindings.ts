@@ -1,0 +1,7 @@
+export interface Bindings {
+  LLAVERO_URL: string;
+  JWT_SECRET: string;
+  CLIENT_ID: string;
+  CLIENT_SECRET: string;
+  FACTURAS_DATABASE_URL: string;
+}

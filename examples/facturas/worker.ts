@@ -1,0 +1,7 @@
+import { Hono } from 'hono';
+import { api } from './api.ts';
+import type { Bindings } from './bindings.ts';
+import { pages } from './pages.ts';
+import { signIn } from './sign-in.ts';
+
+export default new Hono<{ Bindings: Bindings }>().route('/', api).route('/', signIn).route('/', pages);
