@@ -17,7 +17,9 @@ function loadable({ modules, ...compatibility }: Bundle, env: object): object {
 async function withoutPages({ modules: [entry, ...rest], ...compatibility }: Bundle): Promise<Bundle> {
   const { transform } = await import('esbuild');
   let code = entry.contents.toString();
-  for (const asset of Object.values(await import('../src/generated/assets.ts'))) {
+  for (const asset of Object.values(await import('../src/generated/assets.ts')).flatMap((each) =>
+    typeof each === 'string' ? each : Object.values(each),
+  )) {
     const literal = (await transform(`x=${JSON.stringify(asset)}`, { minify: true })).code.slice(2, -2);
     ok(code.includes(literal), 'an asset was not found in the bundle');
     code = code.replace(literal, '""');

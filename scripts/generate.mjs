@@ -1,6 +1,6 @@
-// Writes src/generated/: the version, the password blocklist and the bundled pages, as modules the Worker imports.
+// Writes src/generated/: the version, the languages, the password blocklist and the bundled pages, as modules the Worker imports.
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync, renameSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, renameSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
@@ -10,15 +10,30 @@ const out = join(root, 'src/generated');
 
 const typeOf = (value) => (typeof value === 'string' ? 'string' : 'Record<string, string>');
 
-function writeModule(name, constants) {
+function writeSource(name, source) {
   const file = join(out, name);
-  const source = Object.entries(constants)
-    .map(([key, value]) => `export const ${key}: ${typeOf(value)} = ${JSON.stringify(value)};\n`)
-    .join('');
   // A running stack reloads when these files change, so an unchanged one is left alone.
   if (existsSync(file) && readFileSync(file, 'utf8') === source) return;
   writeFileSync(`${file}.${process.pid}`, source);
   renameSync(`${file}.${process.pid}`, file);
+}
+
+function writeModule(name, constants) {
+  const lines = Object.entries(constants).map(
+    ([key, value]) => `export const ${key}: ${typeOf(value)} = ${JSON.stringify(value)};\n`,
+  );
+  writeSource(name, lines.join(''));
+}
+
+/** Spanish is the source's own language. Each file of src/contract/languages is a further one. */
+function writeLanguages() {
+  const folder = join(root, 'src/contract/languages');
+  const codes = readdirSync(folder).map((file) => basename(file, '.ts'));
+  writeSource('languages.ts', `export const LANGUAGES = ${JSON.stringify(['es', ...codes])} as const;\n`);
+  const loaders = codes.map((code) => `  '${code}': () => import('../contract/languages/${code}.ts'),\n`).join('');
+  const type = "Record<string, () => Promise<{ default: import('../contract/phrases.ts').Catalogue }>>";
+  writeSource('catalogues.ts', `export const CATALOGUES: ${type} = {\n${loaders}};\n`);
+  return codes.map((code) => readFileSync(join(folder, `${code}.ts`), 'utf8'));
 }
 
 /** The entry's text, and each file that it imports by name. A name holds its content's hash. */
@@ -52,6 +67,7 @@ if (
   writeModule('common-passwords.ts', { COMMON_PASSWORDS: (await import('./blocklist.mjs')).packedBlocklist() });
   utimesSync(join(out, 'common-passwords.ts'), new Date(), new Date());
 }
+const catalogues = writeLanguages();
 const pages = bundle('src/web/main.tsx');
 const assets = {
   APP_JS: pages.text,
@@ -62,5 +78,8 @@ const assets = {
 writeModule('assets.ts', assets);
 writeModule('version.ts', {
   VERSION: JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).version,
-  ASSETS_VERSION: createHash('sha256').update(JSON.stringify(assets)).digest('hex').slice(0, 12),
+  ASSETS_VERSION: createHash('sha256')
+    .update(JSON.stringify([assets, catalogues]))
+    .digest('hex')
+    .slice(0, 12),
 });

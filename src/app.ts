@@ -25,6 +25,7 @@ import { statusRoutes } from './features/status/routes.ts';
 import { allowOrigins, openScope, renderError, stampAndLog } from './platform/http/middleware.ts';
 import type { Route } from './platform/http/route.ts';
 import type { AppEnv } from './platform/http/scope.ts';
+import { translateMessages } from './platform/language.ts';
 import type { Bindings } from './platform/settings.ts';
 
 /** What an operator's own routes see. `usuario` is set under `/api` only. */
@@ -62,7 +63,7 @@ const liveTokenOnly: MiddlewareHandler<AppEnv> = async (c, next) => {
 export function createApp<B extends Bindings = Bindings>(): Hono<LlaveroEnv<B>> {
   const own = new Hono<AppEnv>();
   const openPaths = ROUTES.filter(({ spec }) => spec.anyOrigin).map(({ path }) => path);
-  own.use(stampAndLog, openScope, allowOrigins(openPaths), sendQueuedMail);
+  own.use(stampAndLog, translateMessages, openScope, allowOrigins(openPaths), sendQueuedMail);
   for (const route of ROUTES) route.mount(own, accessCheck(route.spec));
   mountDocuments(own, ROUTES);
   own.use('/api/*', liveTokenOnly);

@@ -13,7 +13,7 @@ const MAY_IMPORT = {
   platform: ['sdk', 'contract', 'generated'],
   web: ['sdk', 'contract'],
   sdk: ['contract'],
-  contract: [],
+  contract: ['generated'],
 };
 
 const IMPORTS = globSync('**/*.{ts,tsx}', { cwd: join(ROOT_DIR, 'src'), exclude: ['generated/**'] }).flatMap((file) =>

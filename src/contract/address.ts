@@ -1,5 +1,6 @@
 import punycode from 'punycode/punycode.js';
 import * as z from 'zod/mini';
+import { say } from './phrases.ts';
 
 /** An email address as someone typed it. */
 export interface Address {
@@ -77,7 +78,7 @@ export function nameFromEmail(address: string): string {
   return split(address)[0];
 }
 
-export const BAD_EMAIL = 'email debe ser una dirección de correo válida';
+export const BAD_EMAIL = say('email debe ser una dirección de correo válida');
 
 export const email = z.pipe(
   z.string(BAD_EMAIL).check(z.refine((typed) => isEmail(canonicalEmail(typed)), BAD_EMAIL)),

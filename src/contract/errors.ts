@@ -1,3 +1,5 @@
+import type { Phrase } from './phrases.ts';
+
 /** Every error that the API answers: `codigo`, then status and `mensaje`. Codes are permanent. */
 export const ERRORS = {
   datos_invalidos: [400, 'Datos inválidos'],
@@ -43,7 +45,7 @@ export const ERRORS = {
     503,
     'La verificación en dos pasos no está disponible: falta ENCRYPTION_KEY o no es la correcta',
   ],
-} as const;
+} as const satisfies Record<string, readonly [number, Phrase]>;
 
 export type ErrorCode = keyof typeof ERRORS;
 
@@ -61,7 +63,7 @@ export interface ErrorBody {
 
 interface ErrorDetails {
   /** In place of the code's usual message. */
-  mensaje?: string;
+  mensaje?: Phrase;
   errores?: FieldError[];
   retryAfterSeconds?: number;
 }

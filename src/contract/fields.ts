@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { LANGUAGES, say } from './phrases.ts';
 import { COMPANY_ROLES, THEMES } from './vocabulary.ts';
 
 type TextField = z.ZodMiniString<string>;
@@ -16,41 +17,41 @@ export function isUuid(id: string): boolean {
 }
 
 export function object<Shape extends z.core.$ZodShape>(shape: Shape): z.ZodMiniObject<Shape> {
-  return z.object(shape, 'El cuerpo de la petición debe ser un objeto JSON');
+  return z.object(shape, say('El cuerpo de la petición debe ser un objeto JSON'));
 }
 
 export function uuid(name: string): TextField {
-  const error = `${name} debe ser un UUID válido`;
+  const error = say('{campo} debe ser un UUID válido', { campo: name });
   return z.string(error).check(z.regex(UUID, error), z.toLowerCase());
 }
 
 export function text(name: string, maxLength: number = 255): TextField {
   return z
-    .string(`${name} debe ser un texto`)
+    .string(say('{campo} debe ser un texto', { campo: name }))
     .check(
       z.trim(),
       z.normalize('NFC'),
-      z.maxLength(maxLength, `${name} admite como máximo ${maxLength} caracteres`),
-      z.refine(isStorable, `${name} contiene caracteres no permitidos`),
+      z.maxLength(maxLength, say('{campo} admite como máximo {n} caracteres', { campo: name, n: maxLength })),
+      z.refine(isStorable, say('{campo} contiene caracteres no permitidos', { campo: name })),
     );
 }
 
 export function flag(name: string): z.ZodMiniBoolean<boolean> {
-  return z.boolean(`${name} debe ser true o false`);
+  return z.boolean(say('{campo} debe ser true o false', { campo: name }));
 }
 
 export function queryFlag(
   name: string,
 ): z.ZodMiniPipe<z.ZodMiniType<boolean | 'true' | 'false', boolean | 'true' | 'false'>, z.ZodMiniTransform<boolean>> {
   return z.pipe(
-    z.literal([true, false, 'true', 'false'], `${name} debe ser true o false`),
+    z.literal([true, false, 'true', 'false'], say('{campo} debe ser true o false', { campo: name })),
     z.transform((value) => String(value) === 'true'),
   );
 }
 
 /** An ISO 8601 time, as stored. A date alone stands for `timeOfDay` on it, in UTC. */
 export function moment(name: string, timeOfDay: string): TextField {
-  const error = `${name} debe ser una fecha como 2026-12-31 o 2026-12-31T23:59:59Z`;
+  const error = say('{campo} debe ser una fecha como 2026-12-31 o 2026-12-31T23:59:59Z', { campo: name });
   const format = z.union([z.iso.date(), z.iso.datetime({ offset: true })]);
   return z.string(error).check(
     z.refine((typed) => format.safeParse(typed).success, { error, abort: true }),
@@ -61,17 +62,23 @@ export function moment(name: string, timeOfDay: string): TextField {
 /** Passed on as typed. A lone surrogate has no UTF-8 form, so two different ones would hash alike. */
 export function newPassword(name: string): TextField {
   return z
-    .string(`${name} es obligatorio y debe ser un texto`)
-    .check(z.refine((value) => value.isWellFormed(), `${name} contiene caracteres no permitidos`));
+    .string(say('{campo} es obligatorio y debe ser un texto', { campo: name }))
+    .check(
+      z.refine((value) => value.isWellFormed(), say('{campo} contiene caracteres no permitidos', { campo: name })),
+    );
 }
 
 export function currentPassword(name: string): TextField {
-  return newPassword(name).check(z.minLength(1, 'La contraseña es obligatoria'));
+  return newPassword(name).check(z.minLength(1, say('La contraseña es obligatoria')));
 }
 
-export const nombre = text('nombre').check(z.minLength(1, 'nombre es obligatorio'));
-export const rol = z.enum(COMPANY_ROLES, 'rol debe ser "admin" o "user"');
+export const nombre = text('nombre').check(z.minLength(1, say('nombre es obligatorio')));
+export const rol = z.enum(COMPANY_ROLES, say('rol debe ser "admin" o "user"'));
 export const estado = z.optional(flag('estado'));
-export const tema = z.enum(THEMES, 'tema debe ser "light" o "dark"');
-export const linkToken = z.string('Token inválido');
+export const idioma = z.enum(
+  LANGUAGES,
+  say('idioma debe ser uno de estos: {idiomas}', { idiomas: LANGUAGES.join(',') }),
+);
+export const tema = z.enum(THEMES, say('tema debe ser "light" o "dark"'));
+export const linkToken = z.string(say('Token inválido'));
 export const idParam = z.object({ id: uuid('id') });

@@ -1,7 +1,12 @@
+import type { Language } from './phrases.ts';
+
 /** What the Worker tells its pages, as JSON in an attribute of the document. */
 export interface PageSettings {
   name: string;
   logoUrl: string;
+  defaultLanguage: Language;
+  /** The query that makes an asset cacheable. */
+  assetsVersion: string;
   strict: boolean;
   signupIsOpen: boolean;
   /** Whether Llavero signs people in to apps, and so keeps a cookie. */

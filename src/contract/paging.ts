@@ -1,6 +1,7 @@
 import { base64url } from 'jose';
 import * as z from 'zod/mini';
 import { text } from './fields.ts';
+import { say } from './phrases.ts';
 
 export interface Page<T> {
   datos: T[];
@@ -8,8 +9,8 @@ export interface Page<T> {
   siguiente: string | null;
 }
 
-const BAD_LIMIT = 'limite debe ser un número entero entre 1 y 500';
-const BAD_CURSOR = 'cursor no es válido';
+const BAD_LIMIT = say('limite debe ser un número entero entre 1 y 500');
+const BAD_CURSOR = say('cursor no es válido');
 
 const keyText = z.string(BAD_CURSOR).check(z.refine((value) => value.isWellFormed(), BAD_CURSOR));
 const position = z.tuple([keyText, z.union([keyText, z.int(BAD_CURSOR)], BAD_CURSOR)], BAD_CURSOR);

@@ -1,4 +1,5 @@
 import { ApiError, invalidField } from '../contract/errors.ts';
+import { say } from '../contract/phrases.ts';
 import { hashPassword, verifyPassword } from '../platform/crypto/password.ts';
 import type { Job } from '../platform/http/scope.ts';
 import type { PasswordOwner } from './password-policy.ts';
@@ -15,7 +16,7 @@ export async function hashNewPassword(
   await checkNewPassword(config.passwords, field, typed, owner, requestId);
   for (const hash of forbidden) {
     if ((await verifyPassword(hash, typed)) !== 'wrong')
-      throw invalidField(field, 'Elige una contraseña distinta: otra persona puede conocer esa');
+      throw invalidField(field, say('Elige una contraseña distinta: otra persona puede conocer esa'));
   }
   return hashPassword(typed);
 }

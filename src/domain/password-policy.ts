@@ -3,12 +3,13 @@ import { sql } from 'drizzle-orm';
 import { nameFromEmail } from '../contract/address.ts';
 import { invalidField } from '../contract/errors.ts';
 import { fold } from '../contract/fold.ts';
+import { say } from '../contract/phrases.ts';
 import type { PasswordPolicy } from '../platform/config.ts';
 import { log } from '../platform/http/log.ts';
 import { isBreached, isCommon } from './breached-passwords.ts';
 
 const MAX_LENGTH = 256;
-const TOO_COMMON = 'Esa contraseña es demasiado común. Elige otra.';
+const TOO_COMMON = say('Esa contraseña es demasiado común. Elige otra.');
 
 /** Whose password it will be. */
 export interface PasswordOwner {
@@ -55,18 +56,19 @@ async function weakness(
   requestId: string,
 ): Promise<string | undefined> {
   const codePoints = [...password].length;
-  if (codePoints < policy.minLength) return `La contraseña debe tener al menos ${policy.minLength} caracteres`;
-  if (codePoints > MAX_LENGTH) return `La contraseña debe tener como máximo ${MAX_LENGTH} caracteres`;
+  if (codePoints < policy.minLength)
+    return say('La contraseña debe tener al menos {n} caracteres', { n: policy.minLength });
+  if (codePoints > MAX_LENGTH) return say('La contraseña debe tener como máximo {n} caracteres', { n: MAX_LENGTH });
   if (policy.blocklist && [owner.email, nameFromEmail(owner.email)].includes(password.toLowerCase().trim()))
-    return 'La contraseña no puede ser tu dirección de correo';
+    return say('La contraseña no puede ser tu dirección de correo');
   if (policy.productName && isMadeOf(password, [policy.productName, nameFromEmail(owner.email), ...owner.names]))
-    return 'La contraseña no puede estar hecha de tu nombre, el de tu empresa o el de esta aplicación';
+    return say('La contraseña no puede estar hecha de tu nombre, el de tu empresa o el de esta aplicación');
   if (policy.blocklist && (await isCommon(password))) return TOO_COMMON;
   if (!policy.rangeUrl) return undefined;
 
   const breached = await isBreached(policy.rangeUrl, password);
   if (breached !== undefined)
-    return breached ? 'Esa contraseña aparece en filtraciones de datos. Elige otra.' : undefined;
+    return breached ? say('Esa contraseña aparece en filtraciones de datos. Elige otra.') : undefined;
   log('warn', 'pwned_passwords_unavailable', requestId);
   return (await isCommon(password)) ? TOO_COMMON : undefined;
 }

@@ -2,6 +2,7 @@ import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
 import type { Claims } from '../contract/claims.ts';
 import { ApiError, invalidField } from '../contract/errors.ts';
+import { say } from '../contract/phrases.ts';
 import type { EncryptionKeys } from '../platform/crypto/sealing.ts';
 import { sealMark, unseal } from '../platform/crypto/sealing.ts';
 import { hashRecoveryCode, normalizeCode, totpStep } from '../platform/crypto/second-factor.ts';
@@ -109,7 +110,7 @@ export async function confirmIdentity(
 ): Promise<Confirmed> {
   if (!account.totp_activo)
     return { refusals: await confirmPassword(scope, claims, account, typed.password), spend: () => [] };
-  if (!typed.codigo) throw invalidField('codigo', 'El código es obligatorio');
+  if (!typed.codigo) throw invalidField('codigo', say('El código es obligatorio'));
   stopIfThrottled(account.codeBlockedUntil);
   const refusals = await confirmPassword(scope, claims, account, typed.password);
   const proof = await confirmCode(scope, account, typed.codigo, refusals);

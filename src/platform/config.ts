@@ -1,3 +1,5 @@
+import type { Language } from '../contract/phrases.ts';
+import { LANGUAGES } from '../contract/phrases.ts';
 import type { Brand } from './brand.ts';
 import { DEFAULT_COLOR, DEFAULT_NAME, paletteOf } from './brand.ts';
 import { type Keyring, loadKeyring } from './crypto/keyring.ts';
@@ -45,6 +47,7 @@ export interface Config {
   proxySecret?: string;
   corsOrigins: string[];
   brand: Brand;
+  defaultLanguage: Language;
   pages: boolean;
   signupIsOpen: boolean;
   database: DatabaseAddress;
@@ -148,6 +151,7 @@ async function readConfig(env: Settings): Promise<Config> {
     proxySecret: optional(env, 'PROXY_SECRET') && longSecret(env, 'PROXY_SECRET'),
     corsOrigins: corsOrigins(env),
     brand: brand(env),
+    defaultLanguage: oneOf(env, 'DEFAULT_LANGUAGE', LANGUAGES),
     pages: yesOrNo(env, 'PAGES', true),
     signupIsOpen: oneOf(env, 'SIGNUP', ['closed', 'open']) === 'open',
     database: databaseAddress(env),

@@ -1,4 +1,5 @@
 import type { ErrorBody, ErrorCode, FieldError } from '../contract/errors.ts';
+import type { Language } from '../contract/phrases.ts';
 import type { Answer, Arguments, Data, FileKey, Item, ListKey, RouteKey } from './client-types.ts';
 
 export type { Answer, Data, FileKey, Input, Item, ListKey, RouteKey } from './client-types.ts';
@@ -35,6 +36,8 @@ export interface ClientOptions {
   token?: string | null;
   /** Called when the token is replaced, and with null after a logout or a 401. */
   onToken?: (token: string | null) => void;
+  /** The language of `mensaje`, and of mail to people who have chosen none. Spanish by default. */
+  idioma?: Language;
   /** For a server that calls on a user's behalf: Llavero's `PROXY_SECRET`, and that user's IP. Never in a browser. */
   proxy?: { secret: string; clientIp: string };
   /** For a service binding, or to add headers. */
@@ -75,7 +78,7 @@ function textEntries(values: unknown): [string, string][] {
 }
 
 function toRequest(
-  { url: baseUrl, proxy }: ClientOptions,
+  { url: baseUrl, proxy, idioma }: ClientOptions,
   route: string,
   { params, query, body }: AnyInput,
   token: string | null,
@@ -90,6 +93,7 @@ function toRequest(
   const url = new URL(baseUrl.replace(/\/+$/, '') + path);
   url.search = new URLSearchParams(textEntries(query)).toString();
   const headers = new Headers(proxy && { 'X-Proxy-Secret': proxy.secret, 'X-Client-IP': proxy.clientIp });
+  if (idioma) headers.set('X-Idioma', idioma);
   if (token) headers.set('Authorization', `Bearer ${token}`);
   if (body !== undefined) headers.set('Content-Type', 'application/json');
   return new Request(url, { method, headers, body: JSON.stringify(body) });

@@ -26,7 +26,7 @@ async function gzippedBytes(w, paths) {
   return bytes;
 }
 
-test('the sign-in page weighs under 30 KB gzipped, and all the pages under 60', async () => {
+test('the sign-in page weighs under 30 KB gzipped, in English too, and all the pages under 70', async () => {
   const w = await createWorld();
   const script = (await w.call('GET /assets/app.js')).text;
   const chunks = (pattern) => [...script.matchAll(pattern)].map(([, path]) => `/assets/${path}`);
@@ -35,12 +35,13 @@ test('the sign-in page weighs under 30 KB gzipped, and all the pages under 60', 
     '/assets/app.js',
     '/assets/style.css',
     '/assets/icon.svg',
+    '/assets/phrases.json?idioma=en&parte=acceso',
     ...chunks(/from"\.\/(chunks\/.*?)"/g),
   ];
   const later = chunks(/import\("\.\/(chunks\/.*?)"/g);
   expect([script.includes('Auditoría'), later.length]).toEqual([false, 1]);
   expect(await gzippedBytes(w, signIn)).toBeLessThan(30_000);
-  expect(await gzippedBytes(w, [...signIn, ...later, '/docs', '/assets/docs.js'])).toBeLessThan(60_000);
+  expect(await gzippedBytes(w, [...signIn, ...later, '/docs', '/assets/docs.js'])).toBeLessThan(70_000);
   expect((await w.call('GET /assets/chunks/constructor')).headers.get('Cache-Control')).toBe('no-store');
 });
 

@@ -73,6 +73,7 @@ export const ROUTES = {
   'GET /docs': [PUBLIC, 0],
   'GET /assets/app.js': [PUBLIC, 0],
   'GET /assets/chunks/:name': [PUBLIC, 0, () => ({ params: Object.keys(CHUNKS) })],
+  'GET /assets/phrases.json': [PUBLIC, 0],
   'GET /assets/docs.js': [PUBLIC, 0],
   'GET /assets/style.css': [PUBLIC, 0],
   'GET /assets/icon.svg': [PUBLIC, 0],

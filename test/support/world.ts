@@ -5,7 +5,9 @@ import { Validator } from '@cfworker/json-schema';
 import { decodeJwt, SignJWT } from 'jose';
 import { TOTP } from 'otpauth';
 import { expect, inject, onTestFinished, vi } from 'vitest';
+import english from '../../src/contract/languages/en.ts';
 import worker from '../../src/index.ts';
+import { retell } from '../../src/platform/language.ts';
 import { linkIn, ROOT } from './demo.ts';
 
 export const SECRET = 'a-test-secret-of-at-least-32-bytes!';
@@ -43,6 +45,12 @@ function checkAgainstOpenApi(method, path, { status, body }) {
     (_key, value) => (value?.properties ? { ...value, additionalProperties: false } : value),
   );
   expect(new Validator(closed, '2020-12').validate(body).errors, `${method} ${path} ${status}`).toEqual([]);
+}
+
+/** Every message of every test must be one that the catalogues hold. */
+function checkTranslatable(body) {
+  for (const { mensaje } of [body ?? {}, ...(body?.errores ?? [])])
+    if (mensaje) expect(retell(english, mensaje), mensaje).toBeDefined();
 }
 
 export async function createWorld(settings = {}, app = worker, databaseScript = undefined) {
@@ -132,6 +140,7 @@ export async function createWorld(settings = {}, app = worker, databaseScript = 
         datos: json?.datos,
         codigo: json?.codigo,
       };
+      if (!headers?.['X-Idioma']) checkTranslatable(json);
       checkAgainstOpenApi(method, new URL(request.url).pathname, answer);
       return answer;
     },

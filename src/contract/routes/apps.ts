@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { flag, idParam, nombre, object, text } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
+import { say } from '../phrases.ts';
 import type { Specs } from '../spec.ts';
 import { boolean, data, message, messageAndData, nullableString, page, string, timestamps } from '../spec.ts';
 
@@ -17,12 +18,19 @@ function isRedirectUri(typed: string): boolean {
 
 function uri(name: string): z.ZodMiniString<string> {
   return text(name, 2000).check(
-    z.refine(isRedirectUri, `${name} solo admite direcciones https, o http a localhost, sin comodines ni #`),
+    z.refine(
+      isRedirectUri,
+      say('{campo} solo admite direcciones https, o http a localhost, sin comodines ni #', { campo: name }),
+    ),
   );
 }
 
 function uris(name: string, fewest: number): z.ZodMiniArray<z.ZodMiniString<string>> {
-  const error = `${name} debe ser una lista de ${fewest} a ${MAX_URIS} direcciones`;
+  const error = say('{campo} debe ser una lista de {min} a {max} direcciones', {
+    campo: name,
+    min: fewest,
+    max: MAX_URIS,
+  });
   return z.array(uri(name), error).check(z.minLength(fewest, error), z.maxLength(MAX_URIS, error));
 }
 

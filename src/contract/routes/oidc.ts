@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { object } from '../fields.ts';
+import { say } from '../phrases.ts';
 import type { Specs } from '../spec.ts';
 import { data, string } from '../spec.ts';
 
@@ -39,7 +40,7 @@ export const oidcApi = {
     access: 'member',
     needsOidc: true,
     checksOwnLiveness: true,
-    body: object({ solicitud: z.string('solicitud debe ser un texto') }),
+    body: object({ solicitud: z.string(say('solicitud debe ser un texto')) }),
     answer: data(z.object({ url: string })),
   },
 } satisfies Specs;

@@ -24,6 +24,7 @@ const ownData = z.object({
     email_pendiente: nullableString,
     nombre: string,
     tema,
+    idioma: nullableString,
     email_verificado: boolean,
     superadmin: boolean,
     tiene_2fa: boolean,

@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { nombre, object, tema, uuid } from '../fields.ts';
+import { idioma, nombre, object, tema, uuid } from '../fields.ts';
 import type { Specs } from '../spec.ts';
 import { data, message, messageAndData, nullableString, string } from '../spec.ts';
 import { identity, listedCompanies, onlyIfTrue, profile, usuario } from './login.ts';
@@ -14,6 +14,7 @@ export const profileApi = {
         ...profile,
         empresa_id: nullableString,
         empresas: z.optional(listedCompanies),
+        idioma: z.optional(string),
         tiene_2fa: onlyIfTrue,
         codigos_restantes: z.optional(z.number()),
         email_verificado: z.optional(z.literal(false)),
@@ -24,7 +25,7 @@ export const profileApi = {
     summary: "Change the fields sent of the caller's profile",
     access: 'token',
     checksOwnLiveness: true,
-    body: object({ nombre: z.optional(nombre) }),
+    body: object({ nombre: z.optional(nombre), idioma: z.nullish(idioma) }),
     answer: messageAndData(z.object(profile)),
   },
   'GET /api/auth/verificar': {

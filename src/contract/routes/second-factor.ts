@@ -1,9 +1,10 @@
 import * as z from 'zod/mini';
 import { currentPassword, object, text } from '../fields.ts';
+import { say } from '../phrases.ts';
 import { data, message, messageAndData, type Spec, type Specs, string } from '../spec.ts';
 import { loginData } from './login.ts';
 
-const codigo = text('codigo', 64).check(z.minLength(1, 'El código es obligatorio'));
+const codigo = text('codigo', 64).check(z.minLength(1, say('El código es obligatorio')));
 const password = currentPassword('password');
 const recoveryCodes = messageAndData(z.object({ codigos_recuperacion: z.array(string) }));
 
@@ -38,7 +39,7 @@ export const secondFactorApi = {
   'POST /api/auth/2fa/verificar': {
     summary: "Answer a login's challenge with a TOTP or recovery code",
     access: 'public',
-    body: object({ desafio: z.string('desafio es obligatorio'), codigo }),
+    body: object({ desafio: z.string(say('desafio es obligatorio')), codigo }),
     answer: messageAndData(loginData),
     errors: ['desafio_invalido', 'codigo_invalido', 'sin_empresas', '2fa_no_disponible'],
   },

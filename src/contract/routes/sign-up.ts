@@ -1,6 +1,7 @@
 import * as z from 'zod/mini';
 import { email } from '../address.ts';
 import { linkToken, newPassword, nombre, object } from '../fields.ts';
+import { say } from '../phrases.ts';
 import type { Specs } from '../spec.ts';
 import { data, message, messageAndData, string } from '../spec.ts';
 import { companyDetails, empresa } from './companies.ts';
@@ -33,7 +34,7 @@ export const signUpApi = {
       token: linkToken,
       nombre,
       password: newPassword('password'),
-      empresa: z.object(newCompany, 'empresa debe ser un objeto'),
+      empresa: z.object(newCompany, say('empresa debe ser un objeto')),
     }),
     answer: messageAndData(loginData),
     created: true,

@@ -20,10 +20,22 @@ type Mail = Omit<
 /** Whoever sends no invitation and asks for no new address: Llavero itself. */
 const OWN_SENDER = '';
 
+/** The recipient's; or else that of whoever caused the mail, such as an inviter. Null leaves it to DEFAULT_LANGUAGE. */
+function languageFor({ usuarioId, language }: Store, recipient: string | SQL): SQL {
+  return sql`coalesce((select idioma from usuarios where email = ${recipient}),
+    (select idioma from usuarios where id = ${usuarioId ?? null}), ${language ?? null})`;
+}
+
 /** Past the recipient's bound nothing is queued, and the change goes ahead without it. */
 export function queueMail(store: Store, mail: Mail, when: SQL, sender: string = OWN_SENDER): Statement[] {
   const id = crypto.randomUUID();
-  const row = { ...mail, id, proximo_intento: store.now, created_at: iso(store.now) };
+  const row = {
+    ...mail,
+    id,
+    idioma: languageFor(store, mail.destinatario),
+    proximo_intento: store.now,
+    created_at: iso(store.now),
+  };
   const kind: ThrottleKind = mail.tipo === 'reset' ? 'reset_correo' : `correo:${mail.tipo}`;
   const withinBound = sql`${blockedUntil(store, kind, mail.destinatario, sender)} = 0`;
   return [
@@ -67,8 +79,9 @@ export function resendInvitations(store: Store, email: string, when: SQL): State
   const open = sql`from invitaciones where email = ${email} and expira_en > ${iso(store.now)}
     and ${when} and ${blockedUntil(store, 'reset_correo', email)} = 0`;
   return [
-    store.db.all(sql`insert into correos (id, tipo, destinatario, invitacion_id, empresa, proximo_intento, created_at)
-      select ${RANDOM_UUID}, 'invitacion', email, id, (select nombre from empresas e where e.id = empresa_id), ${store.now}, created_at
+    store.db.all(sql`insert into correos (id, tipo, destinatario, invitacion_id, empresa, idioma, proximo_intento, created_at)
+      select ${RANDOM_UUID}, 'invitacion', email, id, (select nombre from empresas e where e.id = empresa_id),
+        coalesce((select idioma from usuarios u where u.id = invitador_id), ${store.language ?? null}), ${store.now}, created_at
       ${open} order by created_at desc limit ${MAX_RESENT} returning id as queuedMail`),
     countAttempt(store, 'reset_correo', email, sql`exists (select 1 ${open})`),
   ];

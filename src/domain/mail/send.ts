@@ -1,5 +1,7 @@
 import { eq, getTableColumns, type SQL, sql } from 'drizzle-orm';
 import type { MiddlewareHandler } from 'hono';
+import type { Phrase } from '../../contract/phrases.ts';
+import { languageAmong } from '../../contract/phrases.ts';
 import type { MailKind } from '../../contract/vocabulary.ts';
 import type { LinkPurpose } from '../../platform/crypto/tokens.ts';
 import { LINK_TTL_SECONDS, signLink } from '../../platform/crypto/tokens.ts';
@@ -84,11 +86,15 @@ async function linkFor({ config }: Job, mail: Claimed): Promise<URL | 'overtaken
 async function attempt(job: Job, mail: Claimed): Promise<Delivery | { outcome: 'dropped' }> {
   const link = await linkFor(job, mail);
   if (link === 'overtaken') return { outcome: 'dropped' };
-  const gaveUp = (why: string): Delivery => ({ outcome: 'failed', cause: `${why} ${mail.causa ?? ''}`.trim() });
+  const gaveUp = (why: Phrase): Delivery => ({ outcome: 'failed', cause: `${why} ${mail.causa ?? ''}`.trim() });
   if (link === 'expired') return gaveUp('El enlace venció sin entregarse.');
   if (!LINK_OF[mail.tipo] && Date.now() > Date.parse(mail.created_at) + NOTICE_LIFETIME_MS)
     return gaveUp('Sin entregar tras 23 horas.');
-  const content = await renderMail(job.config.brand, mail.tipo, { link: link?.href, empresa: mail.empresa });
+  const content = await renderMail(job.config.brand, mail.tipo, {
+    link: link?.href,
+    empresa: mail.empresa,
+    language: languageAmong([mail.idioma]) ?? job.config.defaultLanguage,
+  });
   return sendThroughResend(job.config.mail, mail.id, mail.destinatario, content);
 }
 

@@ -1,6 +1,7 @@
 import { sql } from 'drizzle-orm';
 import { canonicalEmail } from '../../contract/address.ts';
 import { ApiError, invalidField } from '../../contract/errors.ts';
+import { say } from '../../contract/phrases.ts';
 import { addressChangeApi } from '../../contract/routes/address-change.ts';
 import { checkPassword } from '../../domain/attempts.ts';
 import type { OwnCredentials } from '../../domain/credentials.ts';
@@ -30,7 +31,7 @@ export const addressChangeRoutes: Route[] = [
     const claims = c.get('claims');
     const account = await readOwnCredentials(scope, claims);
     requireProven(account);
-    if (email.canonical === canonicalEmail(account.email)) throw invalidField('email', 'Esa ya es tu dirección');
+    if (email.canonical === canonicalEmail(account.email)) throw invalidField('email', say('Esa ya es tu dirección'));
     await requestAddress(scope, claims, account, email, await confirmIdentity(scope, claims, account, typed));
     return { mensaje: 'Si esa dirección está libre, recibirá un enlace para confirmar el cambio' };
   }),

@@ -1,13 +1,16 @@
 // OAuth's way of reading input and reporting errors.
+
 import type { Context } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { html } from 'hono/html';
 import { ApiError } from '../../contract/errors.ts';
+import { languageAmong, translator } from '../../contract/phrases.ts';
 import type { OidcKeys } from '../../platform/crypto/oidc-keys.ts';
 import { databaseFailure } from '../../platform/db/connection.ts';
 import { log, logFailure } from '../../platform/http/log.ts';
 import { pageResponse } from '../../platform/http/page.ts';
 import type { AppEnv, Scope } from '../../platform/http/scope.ts';
+import { catalogueOf } from '../../platform/language.ts';
 
 const MAX_FORM_BYTES = 16 * 1024;
 
@@ -93,10 +96,14 @@ export function redirectTo(location: string): Response {
 }
 
 /** For a request that names no app, or an address that the app has not registered: nothing is redirected. */
-export function errorPage({ config }: Scope, cause: string): Promise<Response> {
-  const title = 'No se puede continuar';
+export async function errorPage(c: Context<AppEnv>, cause: string): Promise<Response> {
+  const { config } = c.get('scope');
+  const wished = `${c.req.query('ui_locales') ?? ''} ${c.req.header('Accept-Language') ?? ''}`.split(/[\s,]+/);
+  const lang = languageAmong(wished) ?? config.defaultLanguage;
+  const t = translator(await catalogueOf(lang));
+  const title = t('No se puede continuar');
   const body = html`<main class="narrow"><p class="brand">${config.brand.name}</p><div class="card"><h1>${title}</h1>
-<p>${'La aplicación que te ha traído aquí ha enviado una petición que no es válida. Vuelve a ella e inténtalo de nuevo.'}</p>
+<p>${t('La aplicación que te ha traído aquí ha enviado una petición que no es válida. Vuelve a ella e inténtalo de nuevo.')}</p>
 <p class="hint" lang="en">${cause}</p></div></main>`;
-  return pageResponse(config, { lang: 'es', title, body }, 400);
+  return pageResponse(config, { lang, title, body }, 400);
 }

@@ -1,5 +1,6 @@
 import type { Context } from 'hono';
 import { invalidField } from '../../contract/errors.ts';
+import { LANGUAGES, say } from '../../contract/phrases.ts';
 import { oidcApi } from '../../contract/routes/oidc.ts';
 import { admit, companyOf, shedFloods } from '../../domain/access.ts';
 import { selectCaller } from '../../domain/liveness.ts';
@@ -38,6 +39,7 @@ function discovery({ config }: Scope): object {
     token_endpoint_auth_methods_supported: clientAuthentication,
     revocation_endpoint_auth_methods_supported: clientAuthentication,
     prompt_values_supported: PROMPTS,
+    ui_locales_supported: LANGUAGES,
     claims_supported: ['sub', 'email', 'email_verified', 'name', 'empresa_id', 'rol', 'sid', 'auth_time'],
     authorization_response_iss_parameter_supported: true,
     request_uri_parameter_supported: false,
@@ -54,7 +56,7 @@ function inBrowser(endpoint: BrowserEndpoint): (c: Context<AppEnv>, scope: Scope
       if (c.req.method === 'POST') return redirectTo(`${c.req.path}?${new URLSearchParams(await formOf(c))}`);
       return await endpoint(scope, new URL(c.req.url).search, await cookieLogin(c));
     } catch (error) {
-      if (error instanceof OAuthError) return errorPage(scope, error.message);
+      if (error instanceof OAuthError) return errorPage(c, error.message);
       throw error;
     }
   };
@@ -117,7 +119,10 @@ export const oidcRoutes: Route[] = [
       return { datos: { url } };
     } catch (error) {
       throw error instanceof OAuthError
-        ? invalidField('solicitud', 'La petición de la aplicación ya no es válida. Vuelve a ella e inténtalo de nuevo.')
+        ? invalidField(
+            'solicitud',
+            say('La petición de la aplicación ya no es válida. Vuelve a ella e inténtalo de nuevo.'),
+          )
         : error;
     }
   }),

@@ -59,6 +59,7 @@ export async function readOwnData(store: Store, id: string, cursor: PageQuery['c
         email_pendiente: usuarios.email_pendiente,
         nombre: usuarios.nombre,
         tema: usuarios.tema,
+        idioma: usuarios.idioma,
         email_verificado: usuarios.email_verificado,
         superadmin: usuarios.superadmin,
         created_at: usuarios.created_at,
@@ -143,8 +144,9 @@ export async function deleteOwnAccount(store: Store, account: Account, confirmed
   await commit(store, deletionEvent(account, id), refusals, (applied) => [
     // Whoever else holds an unproven account must not be able to cancel other companies' invitations.
     ...(account.email_verificado ? [voidInvitationsTo(store, id, applied)] : []),
+    // While the account can still say which language it reads.
+    ...queueMail(store, { tipo: 'cuenta_eliminada', destinatario: email }, applied),
     ...deleteAccount(store, id, applied),
     countAttempt(store, 'cambio_password', address, applied),
-    ...queueMail(store, { tipo: 'cuenta_eliminada', destinatario: email }, applied),
   ]);
 }

@@ -18,7 +18,7 @@ import { restoreDevelopmentAdmin } from './recovery-queries.ts';
 
 const route = routesOf(passwordApi);
 
-const DEVELOPMENT_ADMIN = { email: 'admin@empresa.com', password: 'admin123' };
+const DEVELOPMENT_ADMIN = { email: 'admin@empresa.com', password: 'admin123' } as const;
 
 async function accountBehind(scope: Scope, token: string): Promise<OwnCredentials> {
   const link = await requireLink(scope.config.keys, 'reset', token);
@@ -69,6 +69,6 @@ export const passwordRoutes: Route[] = [
       hashPassword(password),
       refuseUnlessStill(scope, caller),
     );
-    return { mensaje: `Admin reseteado: ${email} / ${password}` };
+    return { mensaje: `Admin reseteado: ${email} / ${password}` as const };
   }),
 ];

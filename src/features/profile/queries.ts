@@ -1,5 +1,6 @@
 import { eq, sql } from 'drizzle-orm';
 import type { Claims } from '../../contract/claims.ts';
+import type { Language } from '../../contract/phrases.ts';
 import type { Theme } from '../../contract/vocabulary.ts';
 import { updateAccountIf } from '../../domain/accounts.ts';
 import { ownEvent } from '../../domain/audit.ts';
@@ -21,11 +22,17 @@ import { refuse, skipUnless } from '../../domain/refusal.ts';
 import { usuarios } from '../../platform/db/schema.ts';
 import { iso, type Store, wouldChange } from '../../platform/db/sql.ts';
 
-type Profile = CallerRow & { empresas: Company[]; email_verificado: boolean; codigos_restantes: number | null };
+type Profile = CallerRow & {
+  empresas: Company[];
+  idioma: string | null;
+  email_verificado: boolean;
+  codigos_restantes: number | null;
+};
 
 export async function readProfile(store: Store, claims: Claims): Promise<Profile> {
   const more = {
     empresas: companiesColumn,
+    idioma: usuarios.idioma,
     email_verificado: usuarios.email_verificado,
     codigos_restantes: sql<number | null>`json_array_length(codigos_recuperacion)`,
   };
@@ -37,7 +44,11 @@ export async function readProfile(store: Store, claims: Claims): Promise<Profile
   );
 }
 
-export async function updateProfile(store: Store, claims: Claims, changes: { nombre?: string }): Promise<CallerRow> {
+export async function updateProfile(
+  store: Store,
+  claims: Claims,
+  changes: { nombre?: string; idioma?: Language | null },
+): Promise<CallerRow> {
   const rows = await commitAndRead(
     store,
     { ...ownEvent('usuario_actualizado', { id: claims.id }), detalle: changes },

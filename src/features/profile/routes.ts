@@ -15,6 +15,7 @@ export const profileRoutes: Route[] = [
         ...profile,
         empresa_id: claims.empresa_id ?? null,
         empresas: profile.rol === 'superadmin' ? undefined : listed(empresas),
+        idioma: profile.idioma ?? undefined,
         tiene_2fa: totp_activo || undefined,
         codigos_restantes: codigos_restantes ?? undefined,
         email_verificado: email_verificado ? undefined : email_verificado,

@@ -2,18 +2,24 @@ import type { Context, Hono } from 'hono';
 import { etag } from 'hono/etag';
 import { html } from 'hono/html';
 import { ApiError, found } from '../../contract/errors.ts';
+import type { Language } from '../../contract/phrases.ts';
+import { languageAmong } from '../../contract/phrases.ts';
 import type { Accent, Brand } from '../../platform/brand.ts';
 import type { Config } from '../../platform/config.ts';
 import { appPage, assetsVersion, pageResponse } from '../../platform/http/page.ts';
 import type { Route } from '../../platform/http/route.ts';
 import type { AppEnv, Scope } from '../../platform/http/scope.ts';
+import { catalogueOf } from '../../platform/language.ts';
 import type { DescribedDocument } from './openapi.ts';
 
 /** Something served by GET, to anyone, outside the envelope. */
 interface Document extends DescribedDocument {
   /** Turned off by `PAGES=false`. */
   isPage?: true;
-  content: (scope: Scope, asked: { routes: Route[]; name?: string }) => Promise<string | Response>;
+  content: (
+    scope: Scope,
+    asked: { routes: Route[]; name?: string; query: Record<string, string | undefined> },
+  ) => Promise<string | Response>;
 }
 
 function icon({ light }: Brand): string {
@@ -29,6 +35,15 @@ function accentRules({ light, dark }: Brand): string {
 // Imported on first use, so that the API's start-up evaluates none of it.
 function assets(): Promise<typeof import('../../generated/assets.ts')> {
   return import('../../generated/assets.ts');
+}
+
+/** A script uses the phrases that stand in it. What signing in loads is the entry and the chunks that it imports at once. */
+async function pagePhrases(language: Language, signInOnly: boolean): Promise<string> {
+  const { APP_JS, CHUNKS } = await assets();
+  const chunks = Object.entries(CHUNKS).filter(([name]) => !signInOnly || APP_JS.includes(`from"./chunks/${name}"`));
+  const script = [APP_JS, ...chunks.map(([, text]) => text)].join('');
+  const used = Object.entries(await catalogueOf(language)).filter(([phrase]) => script.includes(`"${phrase}"`));
+  return JSON.stringify(Object.fromEntries(used));
 }
 
 const DOCUMENTS: Document[] = [
@@ -53,6 +68,13 @@ const DOCUMENTS: Document[] = [
     isPage: true,
     content: async (_scope, { name }) =>
       found(Object.entries((await assets()).CHUNKS).filter(([chunk]) => chunk === name))[1],
+  },
+  {
+    path: '/assets/phrases.json',
+    summary: "The pages' phrases in `?idioma=`; with `?parte=acceso`, only those that signing in needs",
+    type: 'application/json',
+    isPage: true,
+    content: (_scope, { query }) => pagePhrases(languageAmong([query.idioma]) ?? 'es', query.parte === 'acceso'),
   },
   {
     path: '/docs',
@@ -110,7 +132,7 @@ export function mountDocuments(app: Hono<AppEnv>, routes: Route[]): void {
     app.get(path, async (c) => {
       const scope = c.get('scope');
       if (isPage && !scope.config.pages) throw new ApiError('no_encontrado');
-      const body = await content(scope, { routes, name: c.req.param('name') });
+      const body = await content(scope, { routes, name: c.req.param('name'), query: c.req.query() });
       if (path.startsWith('/assets/')) c.header('Cache-Control', assetCaching(scope.config, c));
       return body instanceof Response ? body : c.body(body, 200, { 'Content-Type': `${type}; charset=utf-8` });
     });

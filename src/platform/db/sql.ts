@@ -2,6 +2,7 @@ import { getTableColumns, is, SQL, type SQLWrapper, sql } from 'drizzle-orm';
 import type { BatchItem } from 'drizzle-orm/batch';
 import type { RunnableQuery } from 'drizzle-orm/runnable-query';
 import type { SQLiteInsertBase, SQLiteInsertValue, SQLiteTable } from 'drizzle-orm/sqlite-core';
+import type { Language } from '../../contract/phrases.ts';
 import type { Db } from './connection.ts';
 
 /** A statement whose result nobody reads. */
@@ -17,6 +18,8 @@ export interface Store {
   ip: string | null;
   /** Absent for the command line. */
   requestId?: string;
+  /** The one that the request asked for. */
+  language?: Language;
   /** A login that has gone unused this long no longer counts. */
   idleMs?: number;
   /** Set for a change that only a login made since then may make. */

@@ -6,6 +6,7 @@ import { ApiError } from '../../contract/errors.ts';
 import { type Config, loadConfig } from '../config.ts';
 import type { Patience } from '../db/connection.ts';
 import { connect, databaseFailure } from '../db/connection.ts';
+import { askedLanguage } from '../language.ts';
 import { SettingError } from '../settings.ts';
 import { log, logFailure } from './log.ts';
 import { clientIp } from './network.ts';
@@ -72,6 +73,7 @@ export const openScope: MiddlewareHandler<AppEnv> = async (c, next) => {
     idleMs: config.idleMs,
     config,
     requestId,
+    language: askedLanguage(c),
     queuedMail: [],
     userAgent: c.req.header('User-Agent'),
     later: (task) =>

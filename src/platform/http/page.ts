@@ -1,9 +1,11 @@
 import { html } from 'hono/html';
 import type { HtmlEscapedString } from 'hono/utils/html';
 import type { PageSettings } from '../../contract/page-settings.ts';
+import { translator } from '../../contract/phrases.ts';
 import { ASSETS_VERSION } from '../../generated/version.ts';
 import type { Brand } from '../brand.ts';
 import type { Config } from '../config.ts';
+import { catalogueOf } from '../language.ts';
 
 export interface HtmlPage {
   lang: string;
@@ -25,12 +27,14 @@ function policy({ logoUrl }: Brand): string {
 }
 
 export async function pageResponse(config: Config, page: HtmlPage, status: number = 200): Promise<Response> {
-  const { brand, strict, signupIsOpen } = config;
+  const { brand, defaultLanguage, strict, signupIsOpen } = config;
   const asset = (name: string): string => `/assets/${name}?v=${assetsVersion(config)}`;
   const logoUrl = brand.logoUrl ?? asset('icon.svg');
   const settings: PageSettings = {
     name: brand.name,
     logoUrl,
+    defaultLanguage,
+    assetsVersion: assetsVersion(config),
     strict,
     signupIsOpen,
     servesApps: Boolean(config.oidc),
@@ -53,7 +57,14 @@ ${page.script && html`<script type="module" src="${asset(page.script)}"></script
 }
 
 /** The pages, which start from sign-in. */
-export function appPage(config: Config, settings?: HtmlPage['settings']): Promise<Response> {
-  const body = html`<noscript>Activa JavaScript para iniciar sesión o elegir tu contraseña.</noscript>`;
-  return pageResponse(config, { lang: 'es', title: config.brand.name, script: 'app.js', body, settings });
+export async function appPage(config: Config, settings?: HtmlPage['settings']): Promise<Response> {
+  const t = translator(await catalogueOf(config.defaultLanguage));
+  const body = html`<noscript>${t('Activa JavaScript para iniciar sesión o elegir tu contraseña.')}</noscript>`;
+  return pageResponse(config, {
+    lang: config.defaultLanguage,
+    title: config.brand.name,
+    script: 'app.js',
+    body,
+    settings,
+  });
 }

@@ -2,6 +2,7 @@ import { zValidator } from '@hono/zod-validator';
 import type { Context, Hono, MiddlewareHandler } from 'hono';
 import type * as z from 'zod/mini';
 import { ApiError } from '../../contract/errors.ts';
+import type { Phrase } from '../../contract/phrases.ts';
 import type { Spec, Specs } from '../../contract/spec.ts';
 import { jsonBody } from './body.ts';
 import type { AppEnv, Scope } from './scope.ts';
@@ -11,10 +12,11 @@ type Validated<S extends Spec> = {
 };
 
 export type RouteContext<S extends Spec> = Context<AppEnv, string, Validated<S>>;
+type Translatable<T> = T extends { mensaje: string } ? T & { mensaje: Phrase } : T;
 type Handler<S extends Spec> = (
   c: RouteContext<S>,
   scope: Scope,
-) => Promise<S extends { answer: infer A extends z.ZodMiniObject } ? z.output<A> : Response>;
+) => Promise<S extends { answer: infer A extends z.ZodMiniObject } ? Translatable<z.output<A>> : Response>;
 
 export interface Route {
   method: string;
