@@ -1,10 +1,13 @@
 import type { VNode } from 'preact';
+import type { Language } from '../contract/phrases.ts';
+import { LANGUAGES } from '../contract/phrases.ts';
 import { ConfirmLogout, ContinueToApp, SignedOut } from './access/for-app.tsx';
 import { MailLinkPage } from './access/mail-links.tsx';
 import { ForgotPassword, SignIn, SignUp } from './access/sign-in.tsx';
+import { language, loadLanguage, nameOf, rememberLanguage } from './language.ts';
 import { Later } from './later.tsx';
 import { settings } from './settings.ts';
-import { isForApp, type State, useAppState } from './state.ts';
+import { isForApp, type State, update, useAppState } from './state.ts';
 import { Brand, Loading, NoticeBar } from './ui/layout.tsx';
 
 function cardFor({ me, link, path }: State): VNode {
@@ -17,15 +20,33 @@ function cardFor({ me, link, path }: State): VNode {
   return path === '/recuperar' ? <ForgotPassword /> : <SignIn />;
 }
 
+function LanguageChoice(): VNode {
+  async function choose(chosen: Language): Promise<void> {
+    rememberLanguage(chosen);
+    await loadLanguage(chosen, 'acceso');
+    update({ notice: undefined });
+  }
+  return (
+    <p class="languages">
+      {LANGUAGES.filter((code) => code !== language).map((code) => (
+        <button key={code} type="button" lang={code} onClick={() => choose(code)}>
+          {nameOf(code)}
+        </button>
+      ))}
+    </p>
+  );
+}
+
 export function App(): VNode {
   const state = useAppState();
   const { me } = state;
-  if (me && !isForApp) return <Later view={({ SignedIn }) => <SignedIn me={me} state={state} />} />;
+  if (me && !isForApp) return <Later view={({ SignedIn }) => <SignedIn key={language} me={me} state={state} />} />;
   return (
-    <main class="narrow">
+    <main class="narrow" key={language}>
       <Brand />
       <NoticeBar notice={state.notice} />
       <div class="card">{cardFor(state)}</div>
+      {!me && <LanguageChoice />}
     </main>
   );
 }

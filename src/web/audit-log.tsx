@@ -1,13 +1,15 @@
 import type { Item } from 'llavero/client';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import type { Phrase } from '../contract/phrases.ts';
 import type { AuditAction } from '../contract/vocabulary.ts';
+import { nameIn, t, tr } from './language.ts';
 import { api, notifyFailure } from './state.ts';
 import { download } from './ui/download.ts';
 import { joined, Title, when } from './ui/layout.tsx';
 import { Row, useList } from './ui/list.tsx';
 
-const ACTION_NAMES = new Map<string, string>(
+const ACTION_NAMES = new Map<string, Phrase>(
   Object.entries({
     login: 'Inicio de sesión',
     login_fallido: 'Inicio de sesión fallido',
@@ -51,14 +53,14 @@ const ACTION_NAMES = new Map<string, string>(
     '2fa_fallido': 'Código incorrecto',
     '2fa_codigos_renovados': 'Códigos de recuperación renovados',
     '2fa_recuperacion_usada': 'Código de recuperación usado',
-  } satisfies Record<AuditAction, string>),
+  } satisfies Record<AuditAction, Phrase>),
 );
 
 function describe({ actor_email, usuario_email, detalle, ip, created_at }: Item<'GET /api/auditoria'>): string {
   const people = [...new Set([actor_email, usuario_email].filter(Boolean))].join(' → ');
   const values = Object.entries(detalle ?? {}).filter(([, value]) => value !== null);
   const changes = values
-    .map(([name, value]) => `${name}: ${typeof value === 'boolean' ? (value ? 'sí' : 'no') : value}`)
+    .map(([name, value]) => `${name}: ${typeof value === 'boolean' ? (value ? t('sí') : t('no')) : value}`)
     .join(', ');
   return joined(when(created_at), people, changes, ip);
 }
@@ -89,33 +91,31 @@ export function AuditLog({ route }: { route: 'GET /api/auditoria' | 'GET /api/ad
   );
   return (
     <>
-      <Title text="Auditoría">
+      <Title text={t('Auditoría')}>
         <button type="button" onClick={saveCsv}>
-          Descargar CSV
+          {t('Descargar CSV')}
         </button>
       </Title>
       <div class="card">
         <div class="filters">
           <label class="field">
-            Tipo de evento
+            {t('Tipo de evento')}
             <select onChange={(event) => setFilters({ ...filters, accion: event.currentTarget.value || undefined })}>
-              <option value="">Todos los eventos</option>
+              <option value="">{t('Todos los eventos')}</option>
               {[...ACTION_NAMES].map(([value, name]) => (
                 <option key={value} value={value}>
-                  {name}
+                  {tr(name)}
                 </option>
               ))}
             </select>
           </label>
-          {day('desde', 'Desde', '00:00:00.000')}
-          {day('hasta', 'Hasta', '23:59:59.999')}
+          {day('desde', t('Desde'), '00:00:00.000')}
+          {day('hasta', t('Hasta'), '23:59:59.999')}
         </div>
         {list.view({
-          search: 'Buscar por email o IP',
-          empty: 'No hay eventos.',
-          row: (event) => (
-            <Row key={event.id} title={ACTION_NAMES.get(event.accion) ?? event.accion} detail={describe(event)} />
-          ),
+          search: t('Buscar por email o IP'),
+          empty: t('No hay eventos.'),
+          row: (event) => <Row key={event.id} title={nameIn(ACTION_NAMES, event.accion)} detail={describe(event)} />,
         })}
       </div>
     </>

@@ -2,5 +2,5 @@ import { render } from 'preact';
 import { App } from './app.tsx';
 import { start } from './state.ts';
 
-start();
+await start();
 render(<App />, document.getElementById('app') ?? document.body);

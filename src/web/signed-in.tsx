@@ -1,6 +1,7 @@
 // All that signing in does not need. It is loaded once someone has signed in.
 
 import type { VNode } from 'preact';
+import type { Phrase } from '../contract/phrases.ts';
 import { CompanyPicker } from './access/company-picker.tsx';
 import { Account } from './account/account.tsx';
 import { AppLinks } from './account/app-links.tsx';
@@ -10,6 +11,7 @@ import { AuditLog } from './audit-log.tsx';
 import { CompanyDetails } from './company/details.tsx';
 import { Invitations } from './company/invitations.tsx';
 import { Members } from './company/members.tsx';
+import { t, tr } from './language.ts';
 import { Apps } from './platform/apps.tsx';
 import { Companies, CompanyPage } from './platform/companies.tsx';
 import { UnsentMail } from './platform/mail.tsx';
@@ -22,7 +24,7 @@ import { Brand, NoticeBar } from './ui/layout.tsx';
 
 interface Screen {
   path: string;
-  label: string;
+  label: Phrase;
   view: (me: Profile, id?: string) => VNode;
 }
 
@@ -64,16 +66,16 @@ export function SignedIn({ me, state }: { me: Profile; state: State }): VNode {
           <Brand />
           <p class="who">
             <strong>{me.nombre}</strong>
-            <span>{me.rol === 'superadmin' ? 'Plataforma' : company?.nombre}</span>
+            <span>{me.rol === 'superadmin' ? t('Plataforma') : company?.nombre}</span>
           </p>
           <button type="button" onClick={logOut}>
-            Cerrar sesión
+            {t('Cerrar sesión')}
           </button>
         </div>
-        <nav aria-label="Secciones">
+        <nav aria-label={t('Secciones')}>
           {screens.map(({ path, label }) => (
             <a key={path} href={`#${path}`} aria-current={path === current.path ? 'page' : undefined}>
-              {label}
+              {tr(label)}
             </a>
           ))}
         </nav>

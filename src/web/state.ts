@@ -1,5 +1,6 @@
 import { type Client, createClient, type Data, LlaveroError } from 'llavero/client';
 import { useEffect, useState } from 'preact/hooks';
+import { language, loadLanguage, preferredLanguage, t } from './language.ts';
 import { settings } from './settings.ts';
 
 export type Profile = Data<'GET /api/auth/me'>;
@@ -52,20 +53,25 @@ export function useAppState(): State {
 
 export const api: Client = createClient({
   url: location.origin,
+  get idioma() {
+    return language;
+  },
   // On an app's behalf, the login that counts is the cookie's.
   token: isForApp ? null : sessionStorage.getItem(TOKEN_KEY),
   onToken(token) {
     if (token) return sessionStorage.setItem(TOKEN_KEY, token);
     sessionStorage.removeItem(TOKEN_KEY);
-    go('', { text: 'Tu sesión ha terminado. Vuelve a iniciar sesión.' });
+    go('', { text: t('Tu sesión ha terminado. Vuelve a iniciar sesión.') });
     update({ me: null });
   },
 });
 
 export function messageOf(error: unknown): string {
-  if (!(error instanceof LlaveroError)) return 'Algo ha fallado. Vuelve a intentarlo.';
+  if (!(error instanceof LlaveroError)) return t('Algo ha fallado. Vuelve a intentarlo.');
+  if (error.codigo === 'sin_conexion') return t('No se pudo conectar con el servidor');
+  if (error.codigo === 'respuesta_invalida') return t('El servidor dio una respuesta inesperada');
   if (error.codigo !== 'demasiados_intentos' || !error.retryAfterSeconds) return error.message;
-  return `Demasiados intentos. Vuelve a intentarlo en ${Math.ceil(error.retryAfterSeconds / 60)} min.`;
+  return t('Demasiados intentos. Vuelve a intentarlo en {n} min.', { n: Math.ceil(error.retryAfterSeconds / 60) });
 }
 
 export function notify(text: string): void {
@@ -100,6 +106,7 @@ export async function enter(): Promise<void> {
 export async function refreshProfile(): Promise<void> {
   const { datos } = await api.call('GET /api/auth/me');
   applyTheme(datos.tema);
+  await loadLanguage(preferredLanguage(datos.idioma), 'todo');
   update({ me: datos });
 }
 
@@ -130,9 +137,10 @@ async function resume(): Promise<void> {
   else update({ me: null });
 }
 
-export function start(): void {
+export async function start(): Promise<void> {
   applyTheme(localStorage.getItem(THEME_KEY));
   addEventListener('hashchange', () => update({ path: location.hash.slice(1), notice: undefined, link: undefined }));
+  await loadLanguage(preferredLanguage(), 'acceso');
   const link = isForApp ? undefined : takeLink();
   if (link) update({ link, me: null });
   else
@@ -151,5 +159,5 @@ export function mustEnrolForPlatform(me: Profile): boolean {
 }
 
 export function logOut(): void {
-  api.logout().then(() => go('', { text: 'Has cerrado la sesión.' }), notifyFailure);
+  api.logout().then(() => go('', { text: t('Has cerrado la sesión.') }), notifyFailure);
 }

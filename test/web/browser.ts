@@ -1,16 +1,33 @@
 // Real Chromium against the local stack. Set SCREENSHOTS to a folder to get every page at both widths.
+
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { createClient } from '@libsql/client/web';
 import axe from 'axe-core';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import english from '../../src/contract/languages/en.ts';
+import { retell } from '../../src/platform/language.ts';
 import { scratchDir, startStack } from '../support/processes.ts';
 
 const SIZES = { phone: { width: 360, height: 740 }, desktop: { width: 1100, height: 760 } };
 const cleanups = [];
 let browser = null;
+let defaultLocale = null;
 export let stack = null;
+
+/** A phrase with its slots filled, or the beginning of one, or else someone's own text. */
+function inEnglish(text) {
+  return (
+    retell(english, text) ??
+    Object.entries(english)
+      .find(([phrase]) => text.length > 12 && phrase.includes(text))?.[1]
+      .split('{')
+      .at(-1)
+      .replace(/^\w+\}/, '') ??
+    text
+  );
+}
 
 function findChromium() {
   const names = ['chromium', 'chromium-browser', 'google-chrome'];
@@ -24,7 +41,8 @@ function findChromium() {
 }
 
 /** One stack and one browser for the calling file. */
-export function useBrowser(stackOptions = {}) {
+export function useBrowser({ locale = 'es-ES', ...stackOptions } = {}) {
+  defaultLocale = locale;
   beforeAll(async () => {
     const onDone = (cleanup) => cleanups.unshift(cleanup);
     const cwd = scratchDir(onDone);
@@ -44,7 +62,9 @@ export function useBrowser(stackOptions = {}) {
 export const sql = (text, args) => createClient({ url: stack.urlAt(1) }).execute(text, args);
 
 /** A person with a browser of their own, or a new tab `beside` another. Any script error, policy violation or foreign request fails the test. */
-export async function visit(url = stack.url, { locale = 'es-ES', beside } = {}) {
+export async function visit(url = stack.url, { locale = defaultLocale, beside } = {}) {
+  // Tests name things in Spanish. An English visitor looks for what the catalogue makes of that.
+  const read = (text) => (locale.startsWith('en') ? inEnglish(text) : text);
   const context = beside?.page.context() ?? (await browser.newContext({ viewport: SIZES.desktop, locale }));
   const page = await context.newPage();
   page.setDefaultTimeout(10_000);
@@ -66,13 +86,13 @@ export async function visit(url = stack.url, { locale = 'es-ES', beside } = {}) 
   const front = async () => ((await page.locator('dialog[open]').count()) ? page.locator('dialog[open]') : page);
   const person = {
     page,
-    sees: (text) => page.getByText(text).filter({ visible: true }).first().waitFor(),
-    isAt: (name) => page.getByRole('heading', { name, exact: true }).waitFor(),
-    open: (name) => page.getByRole('link', { name, exact: true }).click(),
-    press: async (name) => (await front()).getByRole('button', { name, exact: true }).click(),
+    sees: (text) => page.getByText(read(text)).filter({ visible: true }).first().waitFor(),
+    isAt: (name) => page.getByRole('heading', { name: read(name), exact: true }).waitFor(),
+    open: (name) => page.getByRole('link', { name: read(name), exact: true }).click(),
+    press: async (name) => (await front()).getByRole('button', { name: read(name), exact: true }).click(),
     async submit(fields, button) {
       for (const [label, value] of Object.entries(fields))
-        await (await front()).getByLabel(label, { exact: true }).fill(value);
+        await (await front()).getByLabel(read(label), { exact: true }).fill(value);
       await person.press(button);
     },
     signIn: ({ email, password }) => person.submit({ Email: email, Contraseña: password }, 'Entrar'),
@@ -83,6 +103,13 @@ export async function visit(url = stack.url, { locale = 'es-ES', beside } = {}) 
         .getByText(/Cargando…|Loading…/)
         .first()
         .waitFor({ state: 'detached' });
+      if (locale.startsWith('en')) {
+        const lines = (await page.locator('body').innerText()).split(/\n| · /).map((line) => line.trim());
+        expect(
+          lines.filter((line) => (retell(english, line) ?? line) !== line),
+          `Spanish left in ${name}`,
+        ).toEqual([]);
+      }
       await page.evaluate(axe.source);
       const original = await page.evaluate(() => document.documentElement.dataset.theme ?? 'light');
       const setTheme = (theme) =>
@@ -101,7 +128,7 @@ export async function visit(url = stack.url, { locale = 'es-ES', beside } = {}) 
         );
         if (process.env.SCREENSHOTS)
           await page.screenshot({
-            path: join(process.env.SCREENSHOTS, `${size}-${name}.png`),
+            path: join(process.env.SCREENSHOTS, `${locale.slice(0, 2)}-${size}-${name}.png`),
             caret: 'initial',
             fullPage: true,
           });

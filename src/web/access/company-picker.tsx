@@ -2,6 +2,7 @@ import { LlaveroError } from 'llavero/client';
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { holdsWords, sortedBy } from '../../contract/fold.ts';
+import { t } from '../language.ts';
 import { api, go, notifyFailure, type Profile, refreshProfile } from '../state.ts';
 import { Badge, joined, Title } from '../ui/layout.tsx';
 import { SearchBox } from '../ui/list.tsx';
@@ -10,7 +11,7 @@ import { SearchBox } from '../ui/list.tsx';
 const MAX_SHOWN = 50;
 
 export function askToEnrol(): void {
-  go('/cuenta', { text: 'La empresa exige verificación en dos pasos. Actívala aquí para entrar.', isError: true });
+  go('/cuenta', { text: t('La empresa exige verificación en dos pasos. Actívala aquí para entrar.'), isError: true });
 }
 
 async function choose(empresaId: string): Promise<void> {
@@ -30,10 +31,10 @@ export function CompanyChoices({ me, onChoose }: { me: Profile; onChoose: (empre
   const found = companies.filter(({ nombre, nombre_comercial }) => holdsWords(search, nombre, nombre_comercial));
   return (
     <>
-      <SearchBox label="Buscar empresa" onSearch={setSearch} first />
+      <SearchBox label={t('Buscar empresa')} onSearch={setSearch} first />
       {found.length === 0 && (
         <p class="empty" role="status">
-          {search ? 'Nada coincide con la búsqueda.' : 'No perteneces a ninguna empresa.'}
+          {search ? t('Nada coincide con la búsqueda.') : t('No perteneces a ninguna empresa.')}
         </p>
       )}
       <ul class="choices">
@@ -41,7 +42,7 @@ export function CompanyChoices({ me, onChoose }: { me: Profile; onChoose: (empre
           <li key={empresa_id}>
             <button type="button" onClick={() => onChoose(empresa_id)}>
               <span>
-                <strong>{nombre}</strong> {empresa_id === me.empresa_id && <Badge text="Actual" />}
+                <strong>{nombre}</strong> {empresa_id === me.empresa_id && <Badge text={t('Actual')} />}
               </span>
               <span class="hint">{joined(nombre_comercial, distintivo)}</span>
             </button>
@@ -50,7 +51,7 @@ export function CompanyChoices({ me, onChoose }: { me: Profile; onChoose: (empre
       </ul>
       {found.length > MAX_SHOWN && (
         <p class="hint" role="status">
-          Se muestran {MAX_SHOWN} de {found.length}. Escribe para afinar la búsqueda.
+          {t('Se muestran {n} de {total}. Escribe para afinar la búsqueda.', { n: MAX_SHOWN, total: found.length })}
         </p>
       )}
     </>
@@ -60,7 +61,7 @@ export function CompanyChoices({ me, onChoose }: { me: Profile; onChoose: (empre
 export function CompanyPicker({ me }: { me: Profile }): VNode {
   return (
     <>
-      <Title text="Elige una empresa" />
+      <Title text={t('Elige una empresa')} />
       <div class="card">
         <CompanyChoices me={me} onChoose={choose} />
       </div>

@@ -4,6 +4,7 @@ import { LlaveroError } from 'llavero/client';
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Authorization } from '../../contract/page-settings.ts';
+import { t } from '../language.ts';
 import { Later } from '../later.tsx';
 import type { Profile } from '../state.ts';
 import { api, go, logOut, notifyFailure, refreshProfile } from '../state.ts';
@@ -23,7 +24,7 @@ function SignedInAs({ me }: { me: Profile }): VNode {
     <div class="actions aside">
       <span class="hint">{me.email}</span>
       <button type="button" onClick={logOut}>
-        Usar otra cuenta
+        {t('Usar otra cuenta')}
       </button>
     </div>
   );
@@ -52,7 +53,7 @@ export function ContinueToApp({ me, request }: { me: Profile; request: Authoriza
     return (
       <>
         <Title text={request.appName} />
-        <p>Un superadmin no pertenece a ninguna empresa, así que no puede entrar en las aplicaciones.</p>
+        <p>{t('Un superadmin no pertenece a ninguna empresa, así que no puede entrar en las aplicaciones.')}</p>
         <SignedInAs me={me} />
       </>
     );
@@ -60,7 +61,7 @@ export function ContinueToApp({ me, request }: { me: Profile; request: Authoriza
   if (step === 'choosing') {
     return (
       <div key="picker" class="stack">
-        <Title text="Elige una empresa" />
+        <Title text={t('Elige una empresa')} />
         <CompanyChoices me={me} onChoose={leave} />
         <SignedInAs me={me} />
       </div>
@@ -68,13 +69,16 @@ export function ContinueToApp({ me, request }: { me: Profile; request: Authoriza
   }
   return (
     <div key="enrol" class="stack">
-      <Title text="Verificación en dos pasos" />
+      <Title text={t('Verificación en dos pasos')} />
       {me.tiene_2fa ? (
-        <Form submit={`Continuar a ${request.appName}`} onSubmit={() => leave(step.enrolFor)}>
-          <p>La verificación en dos pasos está activada.</p>
+        <Form
+          submit={t('Continuar a {aplicacion}', { aplicacion: request.appName })}
+          onSubmit={() => leave(step.enrolFor)}
+        >
+          <p>{t('La verificación en dos pasos está activada.')}</p>
         </Form>
       ) : (
-        <p>La empresa exige verificación en dos pasos. Actívala aquí para entrar.</p>
+        <p>{t('La empresa exige verificación en dos pasos. Actívala aquí para entrar.')}</p>
       )}
       <Later view={({ EnrolForApp }) => <EnrolForApp me={me} />} />
       <SignedInAs me={me} />
@@ -91,9 +95,13 @@ export function ConfirmLogout({ me, next }: { me: Profile; next?: string }): VNo
   }
   return (
     <>
-      <Title text="¿Cerrar la sesión?" />
-      <Form submit="Cerrar sesión" onSubmit={confirm} secondary={<a href="/">Seguir dentro</a>}>
-        <p>{`Saldrás de todas las aplicaciones en las que has entrado como ${me.email} con este navegador.`}</p>
+      <Title text={t('¿Cerrar la sesión?')} />
+      <Form submit={t('Cerrar sesión')} onSubmit={confirm} secondary={<a href="/">{t('Seguir dentro')}</a>}>
+        <p>
+          {t('Saldrás de todas las aplicaciones en las que has entrado como {email} con este navegador.', {
+            email: me.email,
+          })}
+        </p>
       </Form>
     </>
   );
@@ -102,8 +110,8 @@ export function ConfirmLogout({ me, next }: { me: Profile; next?: string }): VNo
 export function SignedOut(): VNode {
   return (
     <>
-      <Title text="Has cerrado la sesión." />
-      <a href="/">Ir a iniciar sesión</a>
+      <Title text={t('Has cerrado la sesión.')} />
+      <a href="/">{t('Ir a iniciar sesión')}</a>
     </>
   );
 }

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { t, tr } from '../language.ts';
 import type { MailLink } from '../state.ts';
 import { api, enter, leaveLink } from '../state.ts';
 import type { Values } from '../ui/form.tsx';
@@ -14,8 +15,6 @@ interface LinkPageProps<T> {
   form: (about: T) => VNode;
 }
 
-const TO_SIGN_IN = <a href="#/">Ir a iniciar sesión</a>;
-
 function LinkPage<T>({ title, check, ifDead, form }: LinkPageProps<T>): VNode {
   const { data, fallback, refusal } = useLoad(check);
   if (data) {
@@ -29,18 +28,18 @@ function LinkPage<T>({ title, check, ifDead, form }: LinkPageProps<T>): VNode {
   if (!refusal) return fallback;
   return (
     <>
-      <Title text="Este enlace ya no sirve" />
+      <Title text={t('Este enlace ya no sirve')} />
       <p role="alert">{refusal}</p>
       <div class="actions">
         {ifDead}
-        {TO_SIGN_IN}
+        <a href="#/">{t('Ir a iniciar sesión')}</a>
       </div>
     </>
   );
 }
 
 function AddressField({ email }: { email: string }): VNode {
-  return <Field name="email" label="Email" type="email" autocomplete="username" value={email} readOnly />;
+  return <Field name="email" label={t('Email')} type="email" autocomplete="username" value={email} readOnly />;
 }
 
 function ResetPassword({ token }: { token: string }): VNode {
@@ -50,13 +49,13 @@ function ResetPassword({ token }: { token: string }): VNode {
   }
   return (
     <LinkPage
-      title="Elige tu contraseña"
+      title={t('Elige tu contraseña')}
       check={() => api.call('POST /api/auth/comprobar-reset', { body: { token } })}
-      ifDead={<a href="#/recuperar">Pedir otro enlace</a>}
+      ifDead={<a href="#/recuperar">{t('Pedir otro enlace')}</a>}
       form={({ email, email_verificado }) => (
-        <Form submit="Guardar" onSubmit={reset}>
+        <Form submit={t('Guardar')} onSubmit={reset}>
           {!email_verificado && (
-            <p class="hint">Elige una que nadie más conozca. Desde ese momento solo tú podrás entrar.</p>
+            <p class="hint">{t('Elige una que nadie más conozca. Desde ese momento solo tú podrás entrar.')}</p>
           )}
           <AddressField email={email} />
           <NewPasswordFields name="nuevaPassword" first />
@@ -74,15 +73,13 @@ function AcceptInvitation({ token }: { token: string }): VNode {
   }
   return (
     <LinkPage
-      title="Invitación"
+      title={t('Invitación')}
       check={() => api.call('POST /api/auth/invitacion', { body: { token } })}
       form={({ empresa, rol, email, requiere_password }) => (
-        <Form submit="Aceptar la invitación" onSubmit={(values) => accept(values, requiere_password)}>
-          <p>
-            Te han invitado a <strong>{empresa}</strong> como {ROLE_NAMES[rol].toLowerCase()}.
-          </p>
+        <Form submit={t('Aceptar la invitación')} onSubmit={(values) => accept(values, requiere_password)}>
+          <p>{t('Te han invitado a {empresa} como {rol}.', { empresa, rol: tr(ROLE_NAMES[rol]).toLowerCase() })}</p>
           <AddressField email={email} />
-          {requiere_password && <Field name="nombre" label="Tu nombre" autocomplete="name" optional />}
+          {requiere_password && <Field name="nombre" label={t('Tu nombre')} autocomplete="name" optional />}
           {requiere_password && <NewPasswordFields name="password" />}
         </Form>
       )}
@@ -97,12 +94,12 @@ function ConfirmAddress({ token }: { token: string }): VNode {
   }
   return (
     <LinkPage
-      title="Confirma tu nueva dirección"
+      title={t('Confirma tu nueva dirección')}
       check={() => api.call('POST /api/auth/comprobar-email', { body: { token } })}
       form={({ email }) => (
-        <Form submit="Confirmar" onSubmit={confirm}>
+        <Form submit={t('Confirmar')} onSubmit={confirm}>
           <AddressField email={email} />
-          <Field name="password" label="Tu contraseña" type="password" autocomplete="current-password" first />
+          <Field name="password" label={t('Tu contraseña')} type="password" autocomplete="current-password" first />
         </Form>
       )}
     />
@@ -122,14 +119,14 @@ function CompleteSignUp({ token }: { token: string }): VNode {
   }
   return (
     <LinkPage
-      title="Crea tu cuenta"
+      title={t('Crea tu cuenta')}
       check={() => api.call('POST /api/auth/comprobar-registro', { body: { token } })}
-      ifDead={<a href="#/registro">Pedir otro enlace</a>}
+      ifDead={<a href="#/registro">{t('Pedir otro enlace')}</a>}
       form={({ email }) => (
-        <Form submit="Crear mi cuenta" onSubmit={complete}>
+        <Form submit={t('Crear mi cuenta')} onSubmit={complete}>
           <AddressField email={email} />
-          <Field name="nombre" label="Tu nombre" autocomplete="name" first />
-          <Field name="empresa.nombre" label="Nombre de tu empresa" autocomplete="organization" />
+          <Field name="nombre" label={t('Tu nombre')} autocomplete="name" first />
+          <Field name="empresa.nombre" label={t('Nombre de tu empresa')} autocomplete="organization" />
           <NewPasswordFields name="password" />
         </Form>
       )}

@@ -1,6 +1,7 @@
 import { LlaveroError } from 'llavero/client';
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { t } from '../language.ts';
 import { settings } from '../settings.ts';
 import { api, enter, go, update } from '../state.ts';
 import { Field, Form, type Values } from '../ui/form.tsx';
@@ -11,10 +12,10 @@ export function CodeField({ first }: { first?: boolean }): VNode {
   return (
     <Field
       name="codigo"
-      label="Código"
+      label={t('Código')}
       autocomplete="one-time-code"
       first={first}
-      hint="Los seis dígitos de tu aplicación, o un código de recuperación."
+      hint={t('Los seis dígitos de tu aplicación, o un código de recuperación.')}
     />
   );
 }
@@ -46,13 +47,13 @@ export function SignIn(): VNode {
   if (desafio) {
     return (
       <div key="code">
-        <Title text="Verificación en dos pasos" />
+        <Title text={t('Verificación en dos pasos')} />
         <Form
-          submit="Verificar"
+          submit={t('Verificar')}
           onSubmit={verify}
           secondary={
             <button type="button" onClick={() => setDesafio(undefined)}>
-              Volver
+              {t('Volver')}
             </button>
           }
         >
@@ -63,22 +64,28 @@ export function SignIn(): VNode {
   }
   return (
     <div key="password">
-      <Title text="Iniciar sesión" />
-      {settings.authorization && <p class="hint lead">{`Para continuar a ${settings.authorization.appName}`}</p>}
-      <Form submit="Entrar" onSubmit={logIn} secondary={<a href="#/recuperar">¿Olvidaste tu contraseña?</a>}>
+      <Title text={t('Iniciar sesión')} />
+      {settings.authorization && (
+        <p class="hint lead">{t('Para continuar a {aplicacion}', { aplicacion: settings.authorization.appName })}</p>
+      )}
+      <Form
+        submit={t('Entrar')}
+        onSubmit={logIn}
+        secondary={<a href="#/recuperar">{t('¿Olvidaste tu contraseña?')}</a>}
+      >
         <Field
           name="email"
-          label="Email"
+          label={t('Email')}
           type="email"
           autocomplete="username"
           value={settings.authorization?.loginHint}
           first
         />
-        <Field name="password" label="Contraseña" type="password" autocomplete="current-password" />
+        <Field name="password" label={t('Contraseña')} type="password" autocomplete="current-password" />
       </Form>
       {settings.signupIsOpen && (
         <p class="aside">
-          ¿No tienes cuenta? <a href="#/registro">Crear una cuenta</a>
+          {t('¿No tienes cuenta?')} <a href="#/registro">{t('Crear una cuenta')}</a>
         </p>
       )}{' '}
     </div>
@@ -92,10 +99,10 @@ export function ForgotPassword(): VNode {
   }
   return (
     <>
-      <Title text="Recuperar la contraseña" />
-      <p class="hint">Te enviaremos un enlace para elegir una nueva. Vale durante una hora.</p>
-      <Form submit="Enviar el enlace" onSubmit={request} secondary={<a href="#/">Volver</a>}>
-        <Field name="email" label="Email" type="email" autocomplete="username" first />
+      <Title text={t('Recuperar la contraseña')} />
+      <p class="hint">{t('Te enviaremos un enlace para elegir una nueva. Vale durante una hora.')}</p>
+      <Form submit={t('Enviar el enlace')} onSubmit={request} secondary={<a href="#/">{t('Volver')}</a>}>
+        <Field name="email" label={t('Email')} type="email" autocomplete="username" first />
       </Form>
     </>
   );
@@ -110,20 +117,20 @@ export function SignUp(): VNode {
   if (sentTo) {
     return (
       <div key="sent" class="stack">
-        <Title text="Revisa tu correo" />
-        <p>{`Hemos escrito a ${sentTo}. Sigue el enlace del mensaje para continuar.`}</p>
-        <a href="#/">Ir a iniciar sesión</a>
+        <Title text={t('Revisa tu correo')} />
+        <p>{t('Hemos escrito a {email}. Sigue el enlace del mensaje para continuar.', { email: sentTo })}</p>
+        <a href="#/">{t('Ir a iniciar sesión')}</a>
       </div>
     );
   }
   return (
     <>
-      <Title text="Crear una cuenta" />
-      <p class="hint">Te enviaremos un enlace para confirmar tu dirección.</p>
-      <Form submit="Continuar" onSubmit={request} secondary={<a href="#/">Ya tengo cuenta</a>}>
+      <Title text={t('Crear una cuenta')} />
+      <p class="hint">{t('Te enviaremos un enlace para confirmar tu dirección.')}</p>
+      <Form submit={t('Continuar')} onSubmit={request} secondary={<a href="#/">{t('Ya tengo cuenta')}</a>}>
         <Field
           name="email"
-          label="Email"
+          label={t('Email')}
           type="email"
           autocomplete="username"
           value={settings.authorization?.loginHint}

@@ -1,6 +1,9 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import type { Language, Phrase } from '../../contract/phrases.ts';
+import { LANGUAGES } from '../../contract/phrases.ts';
 import type { Theme } from '../../contract/vocabulary.ts';
+import { language, nameOf, rememberLanguage, t, tr } from '../language.ts';
 import {
   api,
   applyTheme,
@@ -19,7 +22,7 @@ import { OwnCompanies } from './own-companies.tsx';
 import { OwnData } from './own-data.tsx';
 import { SecondFactor } from './second-factor.tsx';
 
-const THEME_NAMES: [Theme, string][] = [
+const THEME_NAMES: [Theme, Phrase][] = [
   ['light', 'Claro'],
   ['dark', 'Oscuro'],
 ];
@@ -29,23 +32,33 @@ function saveTheme(tema: Theme): void {
   api.call('PUT /api/auth/tema', { body: { tema } }).then(refreshProfile).catch(notifyFailure);
 }
 
+function saveLanguage(idioma: Language): void {
+  rememberLanguage(idioma);
+  api.call('PUT /api/auth/me', { body: { idioma } }).then(refreshProfile).catch(notifyFailure);
+}
+
 async function rename(values: Values): Promise<void> {
   await api.call('PUT /api/auth/me', { body: { nombre: values('nombre') } });
   await refreshProfile();
-  notify('Nombre actualizado');
+  notify(t('Nombre actualizado'));
 }
 
 function Address({ me }: { me: Profile }): VNode {
   if (me.email_verificado === false) {
     return (
       <p class="hint">
-        {me.email} <Badge text="Email sin verificar" bad />
+        {me.email} <Badge text={t('Email sin verificar')} bad />
       </p>
     );
   }
   const fields = (
     <>
-      <Field name="email" label="Dirección nueva" type="email" hint="Recibirá un enlace para confirmar el cambio." />
+      <Field
+        name="email"
+        label={t('Dirección nueva')}
+        type="email"
+        hint={t('Recibirá un enlace para confirmar el cambio.')}
+      />
       <IdentityFields me={me} />
     </>
   );
@@ -53,10 +66,10 @@ function Address({ me }: { me: Profile }): VNode {
     <div class="title">
       <p class="hint">{me.email}</p>
       <AskButton
-        label="Cambiar la dirección"
-        title="Cambiar la dirección"
+        label={t('Cambiar la dirección')}
+        title={t('Cambiar la dirección')}
         body={fields}
-        submit="Enviar el enlace"
+        submit={t('Enviar el enlace')}
         run={(values) =>
           api.call('POST /api/auth/cambiar-email', { body: { email: values('email'), ...identityIn(values) } })
         }
@@ -67,16 +80,31 @@ function Address({ me }: { me: Profile }): VNode {
 
 function Identity({ me }: { me: Profile }): VNode {
   return (
-    <Section title="Perfil">
+    <Section title={t('Perfil')}>
       <Address me={me} />
-      <Form submit="Guardar el nombre" onSubmit={rename}>
-        <Field name="nombre" label="Nombre" autocomplete="name" value={me.nombre} />
+      <Form submit={t('Guardar el nombre')} onSubmit={rename}>
+        <Field name="nombre" label={t('Nombre')} autocomplete="name" value={me.nombre} />
       </Form>
       <fieldset>
-        <legend>Tema</legend>
+        <legend>{t('Tema')}</legend>
         {THEME_NAMES.map(([tema, name]) => (
           <label key={tema} class="option">
-            <input type="radio" name="tema" defaultChecked={me.tema === tema} onChange={() => saveTheme(tema)} /> {name}
+            <input type="radio" name="tema" defaultChecked={me.tema === tema} onChange={() => saveTheme(tema)} />{' '}
+            {tr(name)}
+          </label>
+        ))}
+      </fieldset>
+      <fieldset>
+        <legend>{t('Idioma')}</legend>
+        {LANGUAGES.map((idioma) => (
+          <label key={idioma} class="option" lang={idioma}>
+            <input
+              type="radio"
+              name="idioma"
+              defaultChecked={language === idioma}
+              onChange={() => saveLanguage(idioma)}
+            />{' '}
+            {nameOf(idioma)}
           </label>
         ))}
       </fieldset>
@@ -95,16 +123,21 @@ export function Account({ me }: { me: Profile }): VNode {
 
   return (
     <>
-      <Title text="Mi cuenta" />
+      <Title text={t('Mi cuenta')} />
       {mustEnrolForPlatform(me) && (
-        <p class="notice bad">Activa la verificación en dos pasos para administrar la plataforma.</p>
+        <p class="notice bad">{t('Activa la verificación en dos pasos para administrar la plataforma.')}</p>
       )}
       <div class="columns">
         <Identity me={me} />
-        <Section title="Contraseña">
-          <Form key={passwordChanges} submit="Cambiar la contraseña" onSubmit={changePassword}>
+        <Section title={t('Contraseña')}>
+          <Form key={passwordChanges} submit={t('Cambiar la contraseña')} onSubmit={changePassword}>
             <AccountHint email={me.email} />
-            <Field name="passwordActual" label="Contraseña actual" type="password" autocomplete="current-password" />
+            <Field
+              name="passwordActual"
+              label={t('Contraseña actual')}
+              type="password"
+              autocomplete="current-password"
+            />
             <NewPasswordFields name="passwordNueva" />
           </Form>
         </Section>

@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { t } from '../language.ts';
 import { api } from '../state.ts';
 import { useLoad } from '../ui/loading.tsx';
 
@@ -10,7 +11,7 @@ export function AppLinks(): VNode | null {
     <div class="notice actions">
       {data.datos.map(({ nombre, url }) => (
         <a key={url} class="button" href={url}>
-          {`Abrir ${nombre}`}
+          {t('Abrir {nombre}', { nombre })}
         </a>
       ))}
     </div>

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { CodeField } from '../access/sign-in.tsx';
+import { t } from '../language.ts';
 import type { Profile } from '../state.ts';
 import { api, notify } from '../state.ts';
 import type { Values } from '../ui/form.tsx';
@@ -10,7 +11,7 @@ export function IdentityFields({ me }: { me: Profile }): VNode {
   return (
     <>
       <AccountHint email={me.email} />
-      <Field name="password" label="Tu contraseña" type="password" autocomplete="current-password" />
+      <Field name="password" label={t('Tu contraseña')} type="password" autocomplete="current-password" />
       {me.tiene_2fa && <CodeField />}
     </>
   );
@@ -24,13 +25,14 @@ export function identityIn(values: Values): { password: string; codigo?: string 
 export function ProveMailbox({ me }: { me: Profile }): VNode {
   async function sendLink(): Promise<void> {
     await api.call('POST /api/auth/solicitar-reset', { body: { email: me.email } });
-    notify('Te hemos enviado un enlace. Revisa tu correo.');
+    notify(t('Te hemos enviado un enlace. Revisa tu correo.'));
   }
   return (
-    <Form submit="Enviarme el enlace" onSubmit={sendLink}>
+    <Form submit={t('Enviarme el enlace')} onSubmit={sendLink}>
       <p>
-        Confirma antes tu dirección: otra persona puede conocer tu contraseña. Te enviaremos un enlace para elegir una
-        nueva.
+        {t(
+          'Confirma antes tu dirección: otra persona puede conocer tu contraseña. Te enviaremos un enlace para elegir una nueva.',
+        )}
       </p>
     </Form>
   );

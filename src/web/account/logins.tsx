@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { t } from '../language.ts';
 import { api } from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
 import { Badge, joined, Section, when } from '../ui/layout.tsx';
@@ -17,41 +18,43 @@ const SYSTEMS = Object.entries({
 
 function deviceName(userAgent: string | null): string {
   const [browser, system] = [BROWSERS, SYSTEMS].map((names) => names.find(([mark]) => userAgent?.includes(mark))?.[1]);
-  return browser && system ? `${browser} en ${system}` : userAgent || 'Dispositivo desconocido';
+  return browser && system
+    ? t('{browser} en {system}', { browser, system })
+    : userAgent || t('Dispositivo desconocido');
 }
 
 export function Logins(): VNode {
   const list = useList((query) => api.call('GET /api/auth/sesiones', { query }), { limite: 10 });
   const endOthers = (
     <AskButton
-      label="Cerrar las demás"
+      label={t('Cerrar las demás')}
       danger
-      title="¿Cerrar las demás sesiones?"
-      body="Tendrás que iniciar sesión de nuevo en tus otros dispositivos."
-      submit="Cerrar las demás"
+      title={t('¿Cerrar las demás sesiones?')}
+      body={t('Tendrás que iniciar sesión de nuevo en tus otros dispositivos.')}
+      submit={t('Cerrar las demás')}
       run={() => api.call('DELETE /api/auth/sesiones')}
       done={list.reload}
     />
   );
   return (
-    <Section title="Sesiones activas" action={endOthers}>
+    <Section title={t('Sesiones activas')} action={endOthers}>
       {list.view({
-        empty: 'No hay sesiones.',
+        empty: t('No hay sesiones.'),
         row: ({ id, user_agent, ip, created_at, actual }) => (
           <Row
             key={id}
             title={deviceName(user_agent)}
-            badges={actual && <Badge text="Esta sesión" />}
-            detail={joined(ip, `desde el ${when(created_at)}`)}
+            badges={actual && <Badge text={t('Esta sesión')} />}
+            detail={joined(ip, t('desde el {fecha}', { fecha: when(created_at) }))}
           >
             {!actual && (
               <AskButton
-                label="Cerrar"
+                label={t('Cerrar')}
                 about={deviceName(user_agent)}
                 danger
-                title="¿Cerrar esta sesión?"
-                body={`${deviceName(user_agent)} tendrá que iniciar sesión de nuevo.`}
-                submit="Cerrar la sesión"
+                title={t('¿Cerrar esta sesión?')}
+                body={t('{dispositivo} tendrá que iniciar sesión de nuevo.', { dispositivo: deviceName(user_agent) })}
+                submit={t('Cerrar la sesión')}
                 run={() => api.call('DELETE /api/auth/sesiones/:id', { params: { id } })}
                 done={list.reload}
               />

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { holdsWords, sortedBy } from '../../contract/fold.ts';
+import { t } from '../language.ts';
 import { settings } from '../settings.ts';
 import type { Profile } from '../state.ts';
 import { api, reloadProfile } from '../state.ts';
@@ -29,33 +30,35 @@ export function OwnCompanies({ me }: { me: Profile }): VNode {
   const found = all.filter(({ nombre, nombre_comercial }) => holdsWords(search, nombre, nombre_comercial));
   const consequence =
     all.length === 1
-      ? 'Es tu única empresa: sin ella no podrás iniciar sesión. Si quieres descargar tus datos o eliminar la cuenta, hazlo antes.'
-      : 'Para volver necesitarás una invitación.';
+      ? t(
+          'Es tu única empresa: sin ella no podrás iniciar sesión. Si quieres descargar tus datos o eliminar la cuenta, hazlo antes.',
+        )
+      : t('Para volver necesitarás una invitación.');
   return (
     <Section
-      title="Empresas"
+      title={t('Empresas')}
       action={
         (all.length > 1 || !me.empresa_id) && (
-          <a href="#/elegir-empresa">{me.empresa_id ? 'Cambiar de empresa' : 'Elegir empresa'}</a>
+          <a href="#/elegir-empresa">{me.empresa_id ? t('Cambiar de empresa') : t('Elegir empresa')}</a>
         )
       }
     >
-      {all.length > MAX_SHOWN && <SearchBox label="Buscar empresa" onSearch={setSearch} />}
+      {all.length > MAX_SHOWN && <SearchBox label={t('Buscar empresa')} onSearch={setSearch} />}
       <ul class="rows">
         {found.slice(0, MAX_SHOWN).map(({ empresa_id, nombre, nombre_comercial, distintivo }) => (
           <Row
             key={empresa_id}
             title={nombre}
             detail={joined(nombre_comercial, distintivo)}
-            badges={empresa_id === me.empresa_id && <Badge text="Actual" />}
+            badges={empresa_id === me.empresa_id && <Badge text={t('Actual')} />}
           >
             <AskButton
-              label="Salir"
+              label={t('Salir')}
               about={nombre}
               danger
-              title={`¿Salir de ${nombre}?`}
+              title={t('¿Salir de {nombre}?', { nombre })}
               body={consequence}
-              submit="Salir"
+              submit={t('Salir')}
               run={() => leave(me, empresa_id)}
             />
           </Row>
@@ -64,10 +67,10 @@ export function OwnCompanies({ me }: { me: Profile }): VNode {
       {settings.signupIsOpen && me.email_verificado !== false && (
         <div class="actions">
           <AskButton
-            label="Nueva empresa"
-            title="Nueva empresa"
-            body={<Field name="nombre" label="Razón social" />}
-            submit="Crear"
+            label={t('Nueva empresa')}
+            title={t('Nueva empresa')}
+            body={<Field name="nombre" label={t('Razón social')} />}
+            submit={t('Crear')}
             run={create}
             done={reloadProfile}
           />

@@ -1,5 +1,6 @@
 import type { Data } from 'llavero/client';
 import type { VNode } from 'preact';
+import { t } from '../language.ts';
 import type { Profile } from '../state.ts';
 import { api, go, notifyFailure } from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
@@ -28,22 +29,22 @@ async function deleteAccount(values: Values): Promise<undefined> {
 export function OwnData({ me }: { me: Profile }): VNode {
   const warning = (
     <>
-      <p>Se borran la cuenta y sus accesos. No se puede deshacer.</p>
+      <p>{t('Se borran la cuenta y sus accesos. No se puede deshacer.')}</p>
       <IdentityFields me={me} />
     </>
   );
   return (
-    <Section title="Tus datos">
+    <Section title={t('Tus datos')}>
       <div class="actions">
         <button type="button" onClick={() => downloadOwnData().catch(notifyFailure)}>
-          Descargar mis datos
+          {t('Descargar mis datos')}
         </button>
         <AskButton
-          label="Eliminar mi cuenta"
+          label={t('Eliminar mi cuenta')}
           danger
-          title="¿Eliminar tu cuenta?"
+          title={t('¿Eliminar tu cuenta?')}
           body={warning}
-          submit="Eliminar"
+          submit={t('Eliminar')}
           run={deleteAccount}
         />
       </div>

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { encode } from 'uqr';
+import { t } from '../language.ts';
 import { api, type Profile, reloadProfile } from '../state.ts';
 import { AskButton, type Question } from '../ui/dialog.tsx';
 import { Field, type Values } from '../ui/form.tsx';
@@ -14,7 +15,7 @@ function QrCode({ text }: { text: string }): VNode {
       class="qr"
       viewBox={`0 0 ${size} ${size}`}
       role="img"
-      aria-label="Código QR para tu aplicación de autenticación"
+      aria-label={t('Código QR para tu aplicación de autenticación')}
     >
       <path d={squares} />
     </svg>
@@ -24,19 +25,19 @@ function QrCode({ text }: { text: string }): VNode {
 function keepCodes({ mensaje, datos }: { mensaje: string; datos: { codigos_recuperacion: string[] } }): Question {
   const codes = datos.codigos_recuperacion;
   return {
-    title: 'Guarda tus códigos de recuperación',
-    submit: 'Ya los he guardado',
+    title: t('Guarda tus códigos de recuperación'),
+    submit: t('Ya los he guardado'),
     mustAnswer: true,
     body: (
       <>
-        <p>Cada uno sirve una vez si pierdes el teléfono. No volverán a mostrarse.</p>
+        <p>{t('Cada uno sirve una vez si pierdes el teléfono. No volverán a mostrarse.')}</p>
         <ul class="codes">
           {codes.map((code) => (
             <li key={code}>{code}</li>
           ))}
         </ul>
         <a download="codigos-de-recuperacion.txt" href={`data:text/plain,${encodeURIComponent(codes.join('\n'))}`}>
-          Descargar los códigos
+          {t('Descargar los códigos')}
         </a>
       </>
     ),
@@ -47,16 +48,16 @@ function keepCodes({ mensaje, datos }: { mensaje: string; datos: { codigos_recup
 async function beginEnrolment(values: Values): Promise<Question> {
   const { datos } = await api.call('POST /api/auth/2fa/configurar', { body: { password: values('password') } });
   return {
-    title: 'Escanea el código',
-    submit: 'Activar',
+    title: t('Escanea el código'),
+    submit: t('Activar'),
     body: (
       <>
         <QrCode text={datos.uri} />
         <p class="hint">
-          O escribe esta clave en tu aplicación de autenticación:{' '}
+          {t('O escribe esta clave en tu aplicación de autenticación:')}{' '}
           <code>{datos.secreto.replace(/.{4}/g, '$& ').trim()}</code>
         </p>
-        <Field name="codigo" label="Código de seis dígitos" autocomplete="one-time-code" />
+        <Field name="codigo" label={t('Código de seis dígitos')} autocomplete="one-time-code" />
       </>
     ),
     run: async (typed) =>
@@ -72,11 +73,11 @@ function bothFactors(values: Values): { body: { password: string; codigo: string
 export function EnrolButton({ me }: { me: Profile }): VNode {
   return (
     <AskButton
-      label="Activar la verificación"
+      label={t('Activar la verificación')}
       solid
-      title="Confirma tu contraseña"
+      title={t('Confirma tu contraseña')}
       body={<IdentityFields me={me} />}
-      submit="Continuar"
+      submit={t('Continuar')}
       run={beginEnrolment}
     />
   );
@@ -91,34 +92,34 @@ export function SecondFactor({ me }: { me: Profile }): VNode {
   );
   if (me.email_verificado === false && !me.tiene_2fa) {
     return (
-      <Section title="Verificación en dos pasos">
+      <Section title={t('Verificación en dos pasos')}>
         <ProveMailbox me={me} />
       </Section>
     );
   }
   return (
-    <Section title="Verificación en dos pasos" action={me.tiene_2fa && <Badge text="Activada" />}>
+    <Section title={t('Verificación en dos pasos')} action={me.tiene_2fa && <Badge text={t('Activada')} />}>
       <p class="hint">
-        Al iniciar sesión se pide, además de la contraseña, un código de tu aplicación de autenticación.
+        {t('Al iniciar sesión se pide, además de la contraseña, un código de tu aplicación de autenticación.')}
       </p>
-      {me.tiene_2fa && <p>{`Códigos de recuperación sin usar: ${me.codigos_restantes}`}</p>}
+      {me.tiene_2fa && <p>{t('Códigos de recuperación sin usar: {n}', { n: me.codigos_restantes ?? 0 })}</p>}
       <div class="actions">
         {me.tiene_2fa ? (
           <>
             <AskButton
-              label="Renovar los códigos de recuperación"
-              title="¿Renovar los códigos?"
-              body={confirm('Los códigos anteriores dejarán de servir.')}
-              submit="Renovar"
+              label={t('Renovar los códigos de recuperación')}
+              title={t('¿Renovar los códigos?')}
+              body={confirm(t('Los códigos anteriores dejarán de servir.'))}
+              submit={t('Renovar')}
               run={async (values) => keepCodes(await api.call('POST /api/auth/2fa/codigos', bothFactors(values)))}
               done={reloadProfile}
             />
             <AskButton
-              label="Desactivar"
+              label={t('Desactivar')}
               danger
-              title="¿Desactivar la verificación?"
-              body={confirm('No podrás entrar en las empresas que la exigen.')}
-              submit="Desactivar"
+              title={t('¿Desactivar la verificación?')}
+              body={confirm(t('No podrás entrar en las empresas que la exigen.'))}
+              submit={t('Desactivar')}
               run={(values) => api.call('POST /api/auth/2fa/desactivar', bothFactors(values))}
               done={reloadProfile}
             />

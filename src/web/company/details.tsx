@@ -1,5 +1,6 @@
 import type { Data, Input } from 'llavero/client';
 import type { VNode } from 'preact';
+import { t } from '../language.ts';
 import { api, notify, type Profile, refreshProfile } from '../state.ts';
 import { Field, Form, type Values } from '../ui/form.tsx';
 import { Title } from '../ui/layout.tsx';
@@ -9,16 +10,16 @@ export function CompanyFields({ company, hint }: { company: Data<'GET /api/empre
   return (
     <>
       <div class="columns">
-        <Field name="nombre" label="Razón social" value={company.nombre} />
-        <Field name="nombre_comercial" label="Nombre comercial" value={company.nombre_comercial} optional />
-        <Field name="nif" label="NIF" value={company.nif} optional />
-        <Field name="email" label="Email de contacto" type="email" value={company.email} optional />
-        <Field name="telefono" label="Teléfono" type="tel" value={company.telefono} optional />
-        <Field name="direccion" label="Dirección" value={company.direccion} optional />
+        <Field name="nombre" label={t('Razón social')} value={company.nombre} />
+        <Field name="nombre_comercial" label={t('Nombre comercial')} value={company.nombre_comercial} optional />
+        <Field name="nif" label={t('NIF')} value={company.nif} optional />
+        <Field name="email" label={t('Email de contacto')} type="email" value={company.email} optional />
+        <Field name="telefono" label={t('Teléfono')} type="tel" value={company.telefono} optional />
+        <Field name="direccion" label={t('Dirección')} value={company.direccion} optional />
       </div>
       <Field
         name="exige_2fa"
-        label="Exigir verificación en dos pasos"
+        label={t('Exigir verificación en dos pasos')}
         type="checkbox"
         value={company.exige_2fa}
         hint={hint}
@@ -52,13 +53,13 @@ export function CompanyDetails({ me }: { me: Profile }): VNode {
   const { data, fallback } = useLoad(() => api.call('GET /api/empresa'));
   return (
     <>
-      <Title text="Mi empresa" />
+      <Title text={t('Mi empresa')} />
       <div class="card">
         {data ? (
-          <Form submit="Guardar" onSubmit={save}>
+          <Form submit={t('Guardar')} onSubmit={save}>
             <CompanyFields
               company={data.datos}
-              hint={me.tiene_2fa ? 'Quien no la tenga no podrá entrar hasta activarla.' : ENROL_FIRST}
+              hint={me.tiene_2fa ? t('Quien no la tenga no podrá entrar hasta activarla.') : t(ENROL_FIRST)}
             />
           </Form>
         ) : (

@@ -1,5 +1,6 @@
 import type { Answer, Input } from 'llavero/client';
 import type { VNode } from 'preact';
+import { t, tr } from '../language.ts';
 import { api } from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
 import { Field, ROLE_NAMES, RoleField, roleIn } from '../ui/form.tsx';
@@ -21,53 +22,57 @@ function useInvitations(calls: InvitationCalls): { button: VNode; rows: VNode } 
   const list = useList((query) => calls.list({ ...query, vencidas: true }));
   const fields = (
     <>
-      <Field name="email" label="Email" type="email" hint="Recibirá un enlace que vale durante 7 días." />
+      <Field name="email" label={t('Email')} type="email" hint={t('Recibirá un enlace que vale durante 7 días.')} />
       <RoleField />
     </>
   );
   const button = (
     <AskButton
-      label="Invitar"
+      label={t('Invitar')}
       solid
-      title="Invitar a alguien"
+      title={t('Invitar a alguien')}
       body={fields}
-      submit="Enviar la invitación"
+      submit={t('Enviar la invitación')}
       run={(values) => calls.invite({ email: values('email'), rol: roleIn(values) })}
       done={list.reload}
     />
   );
   const rows = list.view({
-    search: 'Buscar por email',
-    empty: 'No hay invitaciones pendientes.',
+    search: t('Buscar por email'),
+    empty: t('No hay invitaciones pendientes.'),
     row: ({ id, email, rol, entrega, expira_en }) => (
       <Row
         key={id}
         title={email}
         badges={
           <>
-            <Badge text={ROLE_NAMES[rol]} /> {hasPassed(expira_en) && <Badge text="Vencida" bad />}{' '}
-            {entrega === 'fallida' && <Badge text="No se pudo enviar" bad />}{' '}
-            {entrega === 'pendiente' && <Badge text="Enviándose" />}
+            <Badge text={tr(ROLE_NAMES[rol])} /> {hasPassed(expira_en) && <Badge text={t('Vencida')} bad />}{' '}
+            {entrega === 'fallida' && <Badge text={t('No se pudo enviar')} bad />}{' '}
+            {entrega === 'pendiente' && <Badge text={t('Enviándose')} />}
           </>
         }
-        detail={hasPassed(expira_en) ? `Venció el ${when(expira_en)}` : `Vence el ${when(expira_en)}`}
+        detail={
+          hasPassed(expira_en)
+            ? t('Venció el {fecha}', { fecha: when(expira_en) })
+            : t('Vence el {fecha}', { fecha: when(expira_en) })
+        }
       >
         <AskButton
-          label="Reenviar"
+          label={t('Reenviar')}
           about={email}
-          title="¿Reenviar la invitación?"
-          body={`${email} recibirá un enlace nuevo, y el anterior dejará de servir.`}
-          submit="Reenviar"
+          title={t('¿Reenviar la invitación?')}
+          body={t('{email} recibirá un enlace nuevo, y el anterior dejará de servir.', { email })}
+          submit={t('Reenviar')}
           run={() => calls.invite({ email, rol })}
           done={list.reload}
         />
         <AskButton
-          label="Anular"
+          label={t('Anular')}
           about={email}
           danger
-          title="¿Anular la invitación?"
-          body={`El enlace enviado a ${email} dejará de servir.`}
-          submit="Anular"
+          title={t('¿Anular la invitación?')}
+          body={t('El enlace enviado a {email} dejará de servir.', { email })}
+          submit={t('Anular')}
           run={() => calls.revoke(id)}
           done={list.reload}
         />
@@ -85,7 +90,7 @@ export function Invitations(): VNode {
   });
   return (
     <>
-      <Title text="Invitaciones">{button}</Title>
+      <Title text={t('Invitaciones')}>{button}</Title>
       <div class="card">{rows}</div>
     </>
   );
@@ -100,7 +105,7 @@ export function CompanyInvitations({ id }: { id: string }): VNode {
       api.call('DELETE /api/adminapp/empresas/:id/invitaciones/:invitacion_id', { params: { id, invitacion_id } }),
   });
   return (
-    <Section title="Invitaciones" action={button}>
+    <Section title={t('Invitaciones')} action={button}>
       {rows}
     </Section>
   );

@@ -1,6 +1,7 @@
 import type { Item } from 'llavero/client';
 import type { ComponentChildren, VNode } from 'preact';
 import type { CompanyRole } from '../../contract/vocabulary.ts';
+import { t, tr } from '../language.ts';
 import { settings } from '../settings.ts';
 import { api, notifyFailure, type Profile, refreshProfile } from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
@@ -33,35 +34,35 @@ export function MembershipRow({
 }: MembershipRowProps): VNode {
   const badges = (
     <>
-      <Badge text={ROLE_NAMES[rol]} /> {tiene_2fa && <Badge text="Dos pasos" />}{' '}
-      {email_verificado === false && <Badge text="Email sin verificar" bad />}{' '}
-      {!estado && <Badge text="Sin acceso" bad />}
+      <Badge text={tr(ROLE_NAMES[rol])} /> {tiene_2fa && <Badge text={t('Dos pasos')} />}{' '}
+      {email_verificado === false && <Badge text={t('Email sin verificar')} bad />}{' '}
+      {!estado && <Badge text={t('Sin acceso')} bad />}
     </>
   );
   const fields = (
     <>
       <RoleField value={rol} />
-      <Field name="estado" label="Puede entrar en la empresa" type="checkbox" value={estado} />
+      <Field name="estado" label={t('Puede entrar en la empresa')} type="checkbox" value={estado} />
     </>
   );
   return (
     <Row title={href ? <a href={href}>{nombre}</a> : nombre} badges={badges} detail={detail}>
       <AskButton
-        label="Editar"
+        label={t('Editar')}
         about={nombre}
         title={nombre}
         body={fields}
-        submit="Guardar"
+        submit={t('Guardar')}
         run={(values) => save({ rol: roleIn(values), estado: Boolean(values('estado')) })}
         done={done}
       />
       <AskButton
-        label="Quitar"
+        label={t('Quitar')}
         about={nombre}
         danger
-        title={`¿Quitar a ${nombre}?`}
-        body="El acceso a la empresa termina de inmediato. La cuenta se conserva."
-        submit="Quitar"
+        title={t('¿Quitar a {nombre}?', { nombre })}
+        body={t('El acceso a la empresa termina de inmediato. La cuenta se conserva.')}
+        submit={t('Quitar')}
         run={remove}
         done={done}
       />
@@ -70,7 +71,10 @@ export function MembershipRow({
 }
 
 export function memberDetail({ email, ultimo_acceso }: Item<'GET /api/usuarios'>): string {
-  return joined(email, ultimo_acceso ? `Última entrada: ${when(ultimo_acceso)}` : 'Todavía no ha entrado');
+  return joined(
+    email,
+    ultimo_acceso ? t('Última entrada: {fecha}', { fecha: when(ultimo_acceso) }) : t('Todavía no ha entrado'),
+  );
 }
 
 function create(values: Values): Promise<{ mensaje: string }> {
@@ -83,10 +87,10 @@ export function Members({ me }: { me: Profile }): VNode {
   const list = useList((query) => api.call('GET /api/usuarios', { query }));
   const fields = (
     <>
-      <p class="hint">Si la persona ya tiene cuenta, o debe elegir su contraseña, envíale una invitación.</p>
-      <Field name="email" label="Email" type="email" />
-      <Field name="nombre" label="Nombre" />
-      <Field name="password" label="Contraseña inicial" type="password" autocomplete="new-password" />
+      <p class="hint">{t('Si la persona ya tiene cuenta, o debe elegir su contraseña, envíale una invitación.')}</p>
+      <Field name="email" label={t('Email')} type="email" />
+      <Field name="nombre" label={t('Nombre')} />
+      <Field name="password" label={t('Contraseña inicial')} type="password" autocomplete="new-password" />
       <RoleField />
     </>
   );
@@ -96,16 +100,16 @@ export function Members({ me }: { me: Profile }): VNode {
   };
   return (
     <>
-      <Title text="Miembros">
+      <Title text={t('Miembros')}>
         {settings.strict ? (
-          <a href="#/invitaciones">Invitar a alguien</a>
+          <a href="#/invitaciones">{t('Invitar a alguien')}</a>
         ) : (
           <AskButton
-            label="Nuevo miembro"
+            label={t('Nuevo miembro')}
             solid
-            title="Nuevo miembro"
+            title={t('Nuevo miembro')}
             body={fields}
-            submit="Crear"
+            submit={t('Crear')}
             run={create}
             done={list.reload}
           />
@@ -113,8 +117,8 @@ export function Members({ me }: { me: Profile }): VNode {
       </Title>
       <div class="card">
         {list.view({
-          search: 'Buscar por nombre o email',
-          empty: 'No hay miembros.',
+          search: t('Buscar por nombre o email'),
+          empty: t('No hay miembros.'),
           row: (member) => {
             const params = { id: member.id };
             return (

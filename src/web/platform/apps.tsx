@@ -1,5 +1,6 @@
 import type { Answer, Input, Item } from 'llavero/client';
 import type { VNode } from 'preact';
+import { t } from '../language.ts';
 import { settings } from '../settings.ts';
 import { api } from '../state.ts';
 import type { Question } from '../ui/dialog.tsx';
@@ -14,27 +15,27 @@ type App = Item<'GET /api/adminapp/aplicaciones'>;
 function AppFields({ app }: { app?: App }): VNode {
   return (
     <>
-      <Field name="nombre" label="Nombre" value={app?.nombre} />
+      <Field name="nombre" label={t('Nombre')} value={app?.nombre} />
       <Field
         name="redirect_uris"
-        label="Direcciones de vuelta"
+        label={t('Direcciones de vuelta')}
         type="lines"
         value={app?.redirect_uris.join('\n')}
-        hint="Una por línea, exactas."
+        hint={t('Una por línea, exactas.')}
       />
       <Field
         name="post_logout_redirect_uris"
-        label="Direcciones tras cerrar sesión"
+        label={t('Direcciones tras cerrar sesión')}
         type="lines"
         value={app?.post_logout_redirect_uris.join('\n')}
       />
-      <Field name="url" label="Página de inicio" value={app?.url} optional />
+      <Field name="url" label={t('Página de inicio')} value={app?.url} optional />
       <Field
         name="publica"
-        label="Es pública"
+        label={t('Es pública')}
         type="checkbox"
         value={app?.publica}
-        hint="Corre en el navegador o en el móvil, y no puede guardar un secreto."
+        hint={t('Corre en el navegador o en el móvil, y no puede guardar un secreto.')}
       />
     </>
   );
@@ -66,56 +67,56 @@ export function Apps(): VNode {
     api.call('PUT /api/adminapp/aplicaciones/:id', { params: { id }, body }).then(withSecret);
   return (
     <>
-      <Title text="Aplicaciones">
+      <Title text={t('Aplicaciones')}>
         <AskButton
-          label="Nueva aplicación"
+          label={t('Nueva aplicación')}
           solid
-          title="Nueva aplicación"
+          title={t('Nueva aplicación')}
           body={<AppFields />}
-          submit="Registrar"
+          submit={t('Registrar')}
           run={(values) => api.call('POST /api/adminapp/aplicaciones', { body: appIn(values) }).then(withSecret)}
           done={list.reload}
         />
       </Title>
       {!settings.servesApps && (
-        <p class="notice bad">Nadie podrá entrar en ellas hasta que se configure OIDC_PRIVATE_KEYS.</p>
+        <p class="notice bad">{t('Nadie podrá entrar en ellas hasta que se configure OIDC_PRIVATE_KEYS.')}</p>
       )}
       <div class="card">
         {list.view({
-          empty: 'Todavía no hay aplicaciones.',
+          empty: t('Todavía no hay aplicaciones.'),
           row: (app) => (
             <Row
               key={app.id}
               title={app.nombre}
-              badges={app.publica && <Badge text="Pública" />}
+              badges={app.publica && <Badge text={t('Pública')} />}
               detail={joined(app.id, ...app.redirect_uris)}
             >
               <AskButton
-                label="Editar"
+                label={t('Editar')}
                 about={app.nombre}
                 title={app.nombre}
                 body={<AppFields app={app} />}
-                submit="Guardar"
+                submit={t('Guardar')}
                 run={(values) => update(app.id, appIn(values))}
                 done={list.reload}
               />
               {!app.publica && (
                 <AskButton
-                  label="Nuevo secreto"
+                  label={t('Nuevo secreto')}
                   about={app.nombre}
-                  title="¿Cambiar el secreto?"
-                  body="El anterior dejará de servir de inmediato."
-                  submit="Cambiar"
+                  title={t('¿Cambiar el secreto?')}
+                  body={t('El anterior dejará de servir de inmediato.')}
+                  submit={t('Cambiar')}
                   run={() => update(app.id, { renovar_secreto: true })}
                 />
               )}
               <AskButton
-                label="Eliminar"
+                label={t('Eliminar')}
                 about={app.nombre}
                 danger
-                title={`¿Eliminar ${app.nombre}?`}
-                body="Sus sesiones terminan de inmediato. No se puede deshacer."
-                submit="Eliminar"
+                title={t('¿Eliminar {nombre}?', { nombre: app.nombre })}
+                body={t('Sus sesiones terminan de inmediato. No se puede deshacer.')}
+                submit={t('Eliminar')}
                 run={() => api.call('DELETE /api/adminapp/aplicaciones/:id', { params: { id: app.id } })}
                 done={list.reload}
               />

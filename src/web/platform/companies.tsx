@@ -2,6 +2,7 @@ import type { Data } from 'llavero/client';
 import type { VNode } from 'preact';
 import { CompanyFields, companyIn, ENROL_FIRST } from '../company/details.tsx';
 import { CompanyInvitations } from '../company/invitations.tsx';
+import { t } from '../language.ts';
 import { api, go, notify } from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
 import { Field, Form, type Values } from '../ui/form.tsx';
@@ -22,24 +23,31 @@ export function Companies(): VNode {
   const list = useList((query) => api.call('GET /api/adminapp/empresas', { query }));
   const fields = (
     <>
-      <Field name="nombre" label="Razón social" />
-      <Field name="nombre_comercial" label="Nombre comercial" optional />
+      <Field name="nombre" label={t('Razón social')} />
+      <Field name="nombre_comercial" label={t('Nombre comercial')} optional />
     </>
   );
   return (
     <>
-      <Title text="Empresas">
-        <AskButton label="Nueva empresa" solid title="Nueva empresa" body={fields} submit="Crear" run={create} />
+      <Title text={t('Empresas')}>
+        <AskButton
+          label={t('Nueva empresa')}
+          solid
+          title={t('Nueva empresa')}
+          body={fields}
+          submit={t('Crear')}
+          run={create}
+        />
       </Title>
       <div class="card">
         {list.view({
-          search: 'Buscar por nombre o NIF',
-          empty: 'Todavía no hay empresas.',
+          search: t('Buscar por nombre o NIF'),
+          empty: t('Todavía no hay empresas.'),
           row: ({ id, nombre, nombre_comercial, nif, estado }) => (
             <Row
               key={id}
               title={<a href={`#/empresas/${id}`}>{nombre}</a>}
-              badges={!estado && <Badge text="Desactivada" bad />}
+              badges={!estado && <Badge text={t('Desactivada')} bad />}
               detail={joined(nombre_comercial, nif)}
             />
           ),
@@ -51,29 +59,29 @@ export function Companies(): VNode {
 
 function CompanyActions({ company, reload }: { company: Data<'GET /api/empresa'>; reload: () => void }): VNode {
   const { id, nombre, estado } = company;
-  const verb = estado ? 'Desactivar' : 'Activar';
+  const verb = estado ? t('Desactivar') : t('Activar');
   const consequence = estado
-    ? 'Sus miembros perderán el acceso de inmediato, y sus invitaciones quedarán anuladas.'
-    : 'Sus miembros recuperarán el acceso.';
+    ? t('Sus miembros perderán el acceso de inmediato, y sus invitaciones quedarán anuladas.')
+    : t('Sus miembros recuperarán el acceso.');
   return (
     <div class="actions">
       <AskButton
         label={verb}
         danger={estado}
-        title={`¿${verb} ${nombre}?`}
+        title={estado ? t('¿Desactivar {nombre}?', { nombre }) : t('¿Activar {nombre}?', { nombre })}
         body={consequence}
         submit={verb}
         run={() => api.call('PUT /api/adminapp/empresas/:id', { params: { id }, body: { estado: !estado } })}
         done={reload}
       />
       <AskButton
-        label="Eliminar"
+        label={t('Eliminar')}
         danger
-        title={`¿Eliminar ${nombre}?`}
-        body="No se puede deshacer. Las cuentas de sus miembros se conservan."
-        submit="Eliminar"
+        title={t('¿Eliminar {nombre}?', { nombre })}
+        body={t('No se puede deshacer. Las cuentas de sus miembros se conservan.')}
+        submit={t('Eliminar')}
         run={() => api.call('DELETE /api/adminapp/empresas/:id', { params: { id } })}
-        done={() => go('/empresas', { text: 'Empresa eliminada' })}
+        done={() => go('/empresas', { text: t('Empresa eliminada') })}
       />
     </div>
   );
@@ -95,9 +103,9 @@ export function CompanyPage({ id }: { id: string }): VNode {
       </Title>
       <CompanyMembers id={id} />
       <CompanyInvitations id={id} />
-      <Section title="Datos" action={!data.datos.estado && <Badge text="Desactivada" bad />}>
-        <Form submit="Guardar" onSubmit={save}>
-          <CompanyFields company={data.datos} hint={ENROL_FIRST} />
+      <Section title={t('Datos')} action={!data.datos.estado && <Badge text={t('Desactivada')} bad />}>
+        <Form submit={t('Guardar')} onSubmit={save}>
+          <CompanyFields company={data.datos} hint={t(ENROL_FIRST)} />
         </Form>
       </Section>
     </>

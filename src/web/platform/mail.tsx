@@ -1,10 +1,12 @@
 import type { VNode } from 'preact';
+import type { Phrase } from '../../contract/phrases.ts';
 import type { MailKind } from '../../contract/vocabulary.ts';
+import { nameIn, t, tr } from '../language.ts';
 import { api, notify, notifyFailure } from '../state.ts';
 import { Badge, joined, Title, when } from '../ui/layout.tsx';
 import { Row, useList } from '../ui/list.tsx';
 
-const KIND_NAMES = new Map<string, string>(
+const KIND_NAMES = new Map<string, Phrase>(
   Object.entries({
     reset: 'Recuperación de contraseña',
     bienvenida: 'Cuenta nueva',
@@ -23,8 +25,15 @@ const KIND_NAMES = new Map<string, string>(
     '2fa_desactivado': 'Aviso de verificación desactivada',
     '2fa_bloqueado': 'Aviso de códigos incorrectos',
     '2fa_recuperacion': 'Aviso de código de recuperación',
-  } satisfies Record<MailKind, string>),
+  } satisfies Record<MailKind, Phrase>),
 );
+
+/** A cause is Resend's own words, after ours if we gave up. */
+const GAVE_UP: Phrase[] = ['El enlace venció sin entregarse.', 'Sin entregar tras 23 horas.', 'Sin respuesta válida:'];
+
+function inOwnWords(cause: string): string {
+  return GAVE_UP.reduce((text, phrase) => text.replace(phrase, tr(phrase)), cause);
+}
 
 export function UnsentMail(): VNode {
   const list = useList((query) => api.call('GET /api/adminapp/correos', { query }));
@@ -36,24 +45,29 @@ export function UnsentMail(): VNode {
   }
   return (
     <>
-      <Title text="Correos sin entregar">
+      <Title text={t('Correos sin entregar')}>
         <button type="button" onClick={list.reload}>
-          Actualizar
+          {t('Actualizar')}
         </button>
       </Title>
       <div class="card">
         {list.view({
-          search: 'Buscar por destinatario o causa',
-          empty: 'No hay correos pendientes ni fallidos.',
+          search: t('Buscar por destinatario o causa'),
+          empty: t('No hay correos pendientes ni fallidos.'),
           row: ({ id, destinatario, tipo, estado, intentos, causa, created_at }) => (
             <Row
               key={id}
               title={destinatario}
-              badges={estado === 'fallido' ? <Badge text="Fallido" bad /> : <Badge text="Pendiente" />}
-              detail={joined(KIND_NAMES.get(tipo), when(created_at), `intentos: ${intentos}`, causa)}
+              badges={estado === 'fallido' ? <Badge text={t('Fallido')} bad /> : <Badge text={t('Pendiente')} />}
+              detail={joined(
+                nameIn(KIND_NAMES, tipo),
+                when(created_at),
+                t('intentos: {n}', { n: intentos }),
+                causa && inOwnWords(causa),
+              )}
             >
-              <button type="button" aria-label={`Reintentar: ${destinatario}`} onClick={() => retry(id)}>
-                Reintentar
+              <button type="button" aria-label={`${t('Reintentar')}: ${destinatario}`} onClick={() => retry(id)}>
+                {t('Reintentar')}
               </button>
             </Row>
           ),

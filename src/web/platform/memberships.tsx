@@ -1,6 +1,7 @@
 import type { Data } from 'llavero/client';
 import type { VNode } from 'preact';
 import { MembershipRow, memberDetail } from '../company/members.tsx';
+import { t } from '../language.ts';
 import { api } from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
 import { fieldError, RoleField, roleIn, type Values } from '../ui/form.tsx';
@@ -35,7 +36,7 @@ async function findUsers(query: ListQuery): Promise<Choice[]> {
       label: joined(
         user.nombre,
         user.email,
-        !user.email_verificado && 'sin verificar: tendrá que elegir otra contraseña',
+        !user.email_verificado && t('sin verificar: tendrá que elegir otra contraseña'),
       ),
     }));
 }
@@ -48,11 +49,11 @@ async function findCompanies(query: ListQuery): Promise<Choice[]> {
   }));
 }
 
-function Chooser({ noun, find }: { noun: string; find: (query: ListQuery) => Promise<Choice[]> }): VNode {
+function Chooser({ search, find }: { search: string; find: (query: ListQuery) => Promise<Choice[]> }): VNode {
   const list = useList(async (query) => ({ datos: await find(query), siguiente: null }), { limite: 6 });
   return list.view({
-    search: `Buscar ${noun}`,
-    empty: 'No hay nada que elegir todavía.',
+    search,
+    empty: t('No hay nada que elegir todavía.'),
     row: ({ id, label }) => (
       <li key={id}>
         <label class="option">
@@ -64,38 +65,43 @@ function Chooser({ noun, find }: { noun: string; find: (query: ListQuery) => Pro
 }
 
 function AddButton({
-  noun,
+  label,
+  search,
   find,
   keyFor,
   done,
-}: Parameters<typeof Chooser>[0] & { keyFor: (chosen: string) => Key; done: () => void }): VNode {
+}: Parameters<typeof Chooser>[0] & { label: string; keyFor: (chosen: string) => Key; done: () => void }): VNode {
   async function add(values: Values): Promise<{ mensaje: string }> {
-    if (!values('elegido')) throw fieldError('', 'Elige una opción de la lista');
+    if (!values('elegido')) throw fieldError('', t('Elige una opción de la lista'));
     return api.call(MEMBERSHIP, { params: keyFor(values('elegido')), body: { rol: roleIn(values) } });
   }
   const fields = (
     <>
-      <Chooser noun={noun} find={find} />
+      <Chooser search={search} find={find} />
       <RoleField />
     </>
   );
-  return (
-    <AskButton label={`Añadir ${noun}`} title={`Añadir ${noun}`} body={fields} submit="Añadir" run={add} done={done} />
-  );
+  return <AskButton label={label} title={label} body={fields} submit={t('Añadir')} run={add} done={done} />;
 }
 
 export function CompanyMembers({ id }: { id: string }): VNode {
   const list = useList((query) => api.call('GET /api/adminapp/empresas/:id/usuarios', { params: { id }, query }));
   return (
     <Section
-      title="Miembros"
+      title={t('Miembros')}
       action={
-        <AddButton noun="usuario" find={findUsers} keyFor={(usuario_id) => ({ id, usuario_id })} done={list.reload} />
+        <AddButton
+          label={t('Añadir usuario')}
+          search={t('Buscar usuario')}
+          find={findUsers}
+          keyFor={(usuario_id) => ({ id, usuario_id })}
+          done={list.reload}
+        />
       }
     >
       {list.view({
-        search: 'Buscar por nombre o email',
-        empty: 'Esta empresa no tiene miembros. Invita a su administrador.',
+        search: t('Buscar por nombre o email'),
+        empty: t('Esta empresa no tiene miembros. Invita a su administrador.'),
         row: (member) => (
           <MembershipRow
             key={member.id}
@@ -120,9 +126,20 @@ export function UserCompanies({
 }): VNode {
   const keyFor = (id: string): Key => ({ id, usuario_id: user.id });
   return (
-    <Section title="Empresas" action={<AddButton noun="empresa" find={findCompanies} keyFor={keyFor} done={reload} />}>
+    <Section
+      title={t('Empresas')}
+      action={
+        <AddButton
+          label={t('Añadir empresa')}
+          search={t('Buscar empresa')}
+          find={findCompanies}
+          keyFor={keyFor}
+          done={reload}
+        />
+      }
+    >
       {user.empresas.length === 0 && (
-        <p class="empty">No pertenece a ninguna empresa, así que todavía no puede iniciar sesión.</p>
+        <p class="empty">{t('No pertenece a ninguna empresa, así que todavía no puede iniciar sesión.')}</p>
       )}
       <ul class="rows">
         {user.empresas.map((company) => (

@@ -1,5 +1,6 @@
 import type { Item } from 'llavero/client';
 import type { VNode } from 'preact';
+import { t } from '../language.ts';
 import { settings } from '../settings.ts';
 import type { Profile } from '../state.ts';
 import { api, go, notify } from '../state.ts';
@@ -13,13 +14,20 @@ import { UserCompanies } from './memberships.tsx';
 type User = Item<'GET /api/adminapp/usuarios'>;
 
 function UserFields({ user }: { user?: User }): VNode {
-  const hint = user ? 'Déjala vacía para no cambiarla.' : 'Déjala vacía y recibirá un enlace para elegirla.';
+  const hint = user ? t('Déjala vacía para no cambiarla.') : t('Déjala vacía y recibirá un enlace para elegirla.');
   return (
     <>
-      <Field name="email" label="Email" type="email" value={user?.email} />
-      <Field name="nombre" label="Nombre" value={user?.nombre} />
+      <Field name="email" label={t('Email')} type="email" value={user?.email} />
+      <Field name="nombre" label={t('Nombre')} value={user?.nombre} />
       {!settings.strict && (
-        <Field name="password" label="Contraseña" type="password" autocomplete="new-password" hint={hint} optional />
+        <Field
+          name="password"
+          label={t('Contraseña')}
+          type="password"
+          autocomplete="new-password"
+          hint={hint}
+          optional
+        />
       )}
     </>
   );
@@ -32,9 +40,9 @@ function userIn(values: Values): { email: string; nombre: string; password?: str
 function UserBadges({ user }: { user: User }): VNode {
   return (
     <span>
-      {user.superadmin && <Badge text="Superadmin" />} {user.tiene_2fa && <Badge text="Dos pasos" />}{' '}
-      {!user.email_verificado && <Badge text="Email sin verificar" bad />}{' '}
-      {!user.estado && <Badge text="Desactivado" bad />}
+      {user.superadmin && <Badge text={t('Superadmin')} />} {user.tiene_2fa && <Badge text={t('Dos pasos')} />}{' '}
+      {!user.email_verificado && <Badge text={t('Email sin verificar')} bad />}{' '}
+      {!user.estado && <Badge text={t('Desactivado')} bad />}
     </span>
   );
 }
@@ -49,37 +57,39 @@ export function Users(): VNode {
   const list = useList((query) => api.call('GET /api/adminapp/usuarios', { query }));
   return (
     <>
-      <Title text="Usuarios">
+      <Title text={t('Usuarios')}>
         <div class="actions">
           <AskButton
-            label="Olvidar a alguien"
-            title="Olvidar a alguien"
+            label={t('Olvidar a alguien')}
+            title={t('Olvidar a alguien')}
             danger
             body={
               <Field
                 name="email"
-                label="Email"
+                label={t('Email')}
                 type="email"
-                hint="De una cuenta ya eliminada. Sus direcciones, nombres e IP se borran de todos los registros, sin vuelta atrás."
+                hint={t(
+                  'De una cuenta ya eliminada. Sus direcciones, nombres e IP se borran de todos los registros, sin vuelta atrás.',
+                )}
               />
             }
-            submit="Borrar sus datos"
+            submit={t('Borrar sus datos')}
             run={(values) => api.call('POST /api/adminapp/olvidar', { body: { email: values('email') } })}
           />
           <AskButton
-            label="Nuevo usuario"
+            label={t('Nuevo usuario')}
             solid
-            title="Nuevo usuario"
+            title={t('Nuevo usuario')}
             body={<UserFields />}
-            submit="Crear"
+            submit={t('Crear')}
             run={create}
           />
         </div>
       </Title>
       <div class="card">
         {list.view({
-          search: 'Buscar por nombre o email',
-          empty: 'Todavía no hay usuarios.',
+          search: t('Buscar por nombre o email'),
+          empty: t('Todavía no hay usuarios.'),
           row: (user) => (
             <Row
               key={user.id}
@@ -96,24 +106,24 @@ export function Users(): VNode {
 
 function UserActions({ user: { id, nombre, estado, tiene_2fa }, reload }: { user: User; reload: () => void }): VNode {
   const params = { id };
-  const verb = estado ? 'Desactivar' : 'Activar';
+  const verb = estado ? t('Desactivar') : t('Activar');
   return (
     <div class="actions">
       <AskButton
-        label="Cerrar sus sesiones"
+        label={t('Cerrar sus sesiones')}
         danger
-        title={`¿Cerrar las sesiones de ${nombre}?`}
-        body="Tendrá que iniciar sesión de nuevo en todos sus dispositivos."
-        submit="Cerrar las sesiones"
+        title={t('¿Cerrar las sesiones de {nombre}?', { nombre })}
+        body={t('Tendrá que iniciar sesión de nuevo en todos sus dispositivos.')}
+        submit={t('Cerrar las sesiones')}
         run={() => api.call('DELETE /api/adminapp/usuarios/:id/sesiones', { params })}
       />
       {tiene_2fa && (
         <AskButton
-          label="Quitar la verificación"
+          label={t('Quitar la verificación')}
           danger
-          title="¿Quitar la verificación en dos pasos?"
-          body={`Comprueba antes que quien lo pide es ${nombre}. Después le bastará la contraseña.`}
-          submit="Quitar"
+          title={t('¿Quitar la verificación en dos pasos?')}
+          body={t('Comprueba antes que quien lo pide es {nombre}. Después le bastará la contraseña.', { nombre })}
+          submit={t('Quitar')}
           run={() => api.call('DELETE /api/adminapp/usuarios/:id/2fa', { params })}
           done={reload}
         />
@@ -121,20 +131,20 @@ function UserActions({ user: { id, nombre, estado, tiene_2fa }, reload }: { user
       <AskButton
         label={verb}
         danger={estado}
-        title={`¿${verb} a ${nombre}?`}
-        body={estado ? 'Perderá de inmediato el acceso a todas sus empresas.' : 'Podrá volver a iniciar sesión.'}
+        title={estado ? t('¿Desactivar a {nombre}?', { nombre }) : t('¿Activar a {nombre}?', { nombre })}
+        body={estado ? t('Perderá de inmediato el acceso a todas sus empresas.') : t('Podrá volver a iniciar sesión.')}
         submit={verb}
         run={() => api.call('PUT /api/adminapp/usuarios/:id', { params, body: { estado: !estado } })}
         done={reload}
       />
       <AskButton
-        label="Eliminar"
+        label={t('Eliminar')}
         danger
-        title={`¿Eliminar a ${nombre}?`}
-        body="Se borran la cuenta y sus accesos. No se puede deshacer."
-        submit="Eliminar"
+        title={t('¿Eliminar a {nombre}?', { nombre })}
+        body={t('Se borran la cuenta y sus accesos. No se puede deshacer.')}
+        submit={t('Eliminar')}
         run={() => api.call('DELETE /api/adminapp/usuarios/:id', { params })}
-        done={() => go('/usuarios', { text: 'Usuario eliminado' })}
+        done={() => go('/usuarios', { text: t('Usuario eliminado') })}
       />
     </div>
   );
@@ -149,7 +159,7 @@ export function UserPage({ id, me }: { id: string; me: Profile }): VNode {
       <>
         <Title text={user.nombre} />
         <p>
-          <a href="#/cuenta">Tu propia cuenta se cambia en Mi cuenta.</a>
+          <a href="#/cuenta">{t('Tu propia cuenta se cambia en Mi cuenta.')}</a>
         </p>
       </>
     );
@@ -167,19 +177,20 @@ export function UserPage({ id, me }: { id: string; me: Profile }): VNode {
       </Title>
       {!user.email_verificado && (
         <p class="notice bad">
-          Otra persona puede conocer la contraseña de esta cuenta. Si la añades a una empresa, esa contraseña dejará de
-          servir y su titular recibirá un enlace para elegir otra.
+          {t(
+            'Otra persona puede conocer la contraseña de esta cuenta. Si la añades a una empresa, esa contraseña dejará de servir y su titular recibirá un enlace para elegir otra.',
+          )}
         </p>
       )}
       {!user.superadmin && <UserCompanies user={user} reload={reload} />}
-      <Section title="Cuenta">
-        <Form key={user.updated_at} submit="Guardar" onSubmit={save}>
+      <Section title={t('Cuenta')}>
+        <Form key={user.updated_at} submit={t('Guardar')} onSubmit={save}>
           <div class="columns">
             <UserFields user={user} />
           </div>
         </Form>
       </Section>
-      <Section title="Acceso">
+      <Section title={t('Acceso')}>
         <UserActions user={user} reload={reload} />
       </Section>
     </>

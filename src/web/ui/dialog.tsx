@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { t } from '../language.ts';
 import { notify } from '../state.ts';
 import { Field, Form, type Values } from './form.tsx';
 
@@ -62,7 +63,7 @@ export function DialogHost(): VNode {
 
   const cancel = (
     <button type="button" onClick={() => setQuestion(undefined)}>
-      Cancelar
+      {t('Cancelar')}
     </button>
   );
   return (
@@ -92,12 +93,12 @@ export function DialogHost(): VNode {
 /** For a secret that the server does not keep. `values` are by their technical names. */
 export function showOnce(mensaje: string, values: Record<string, string>): Question {
   return {
-    title: 'Guarda el secreto',
-    submit: 'Ya lo he guardado',
+    title: t('Guarda el secreto'),
+    submit: t('Ya lo he guardado'),
     mustAnswer: true,
     body: (
       <>
-        <p>No volverá a mostrarse.</p>
+        <p>{t('No volverá a mostrarse.')}</p>
         {Object.entries(values).map(([name, value]) => (
           <Field key={name} name={name} label={name} value={value} readOnly />
         ))}

@@ -1,7 +1,9 @@
 import { type ClientErrorCode, LlaveroError } from 'llavero/client';
 import { type ComponentChildren, createContext, type VNode } from 'preact';
 import { useContext, useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { Phrase } from '../../contract/phrases.ts';
 import type { CompanyRole } from '../../contract/vocabulary.ts';
+import { t, tr } from '../language.ts';
 import { messageOf } from '../state.ts';
 
 /** A field's value by name; empty for an unticked box. */
@@ -22,7 +24,7 @@ const FIELDS_OF: Partial<Record<ClientErrorCode, string[]>> = {
   requiere_2fa: ['exige_2fa'],
 };
 
-export const ROLE_NAMES: Record<CompanyRole, string> = { user: 'Usuario', admin: 'Administrador' };
+export const ROLE_NAMES: Record<CompanyRole, Phrase> = { user: 'Usuario', admin: 'Administrador' };
 
 export function fieldError(campo: string, mensaje: string): LlaveroError {
   return new LlaveroError({ codigo: 'datos_invalidos', mensaje, errores: [{ campo, mensaje }] });
@@ -145,7 +147,7 @@ export function Field({
       )}
       {type === 'password' && (
         <button type="button" class="reveal" aria-controls={id} onClick={() => setShown(!isShown)}>
-          {isShown ? 'Ocultar' : 'Mostrar'}
+          {isShown ? t('Ocultar') : t('Mostrar')}
         </button>
       )}
       {(error || hint) && (
@@ -160,10 +162,10 @@ export function Field({
 export function RoleField({ value = 'user' }: { value?: CompanyRole }): VNode {
   return (
     <fieldset>
-      <legend>Rol</legend>
+      <legend>{t('Rol')}</legend>
       {Object.entries(ROLE_NAMES).map(([rol, name]) => (
         <label key={rol} class="option">
-          <input type="radio" name="rol" value={rol} defaultChecked={rol === value} /> {name}
+          <input type="radio" name="rol" value={rol} defaultChecked={rol === value} /> {tr(name)}
         </label>
       ))}
     </fieldset>
@@ -182,13 +184,13 @@ export function AccountHint({ email }: { email: string }): VNode {
 export function NewPasswordFields({ name, first }: { name: string; first?: boolean }): VNode {
   return (
     <>
-      <Field name={name} label="Contraseña nueva" type="password" autocomplete="new-password" first={first} />
-      <Field name="repetida" label="Repite la contraseña" type="password" autocomplete="new-password" />
+      <Field name={name} label={t('Contraseña nueva')} type="password" autocomplete="new-password" first={first} />
+      <Field name="repetida" label={t('Repite la contraseña')} type="password" autocomplete="new-password" />
     </>
   );
 }
 
 export function newPasswordIn(values: Values, name: string): string {
-  if (values(name) !== values('repetida')) throw fieldError('repetida', 'Las contraseñas no coinciden');
+  if (values(name) !== values('repetida')) throw fieldError('repetida', t('Las contraseñas no coinciden'));
   return values(name);
 }

@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useLayoutEffect, useRef } from 'preact/hooks';
+import { language, t } from '../language.ts';
 import { settings } from '../settings.ts';
 import { type Notice, update } from '../state.ts';
 
@@ -69,7 +70,7 @@ export function NoticeBar({ notice, floating }: { notice?: Notice; floating?: bo
 export function Loading(): VNode {
   return (
     <p class="empty" role="status">
-      Cargando…
+      {t('Cargando…')}
     </p>
   );
 }
@@ -78,10 +79,8 @@ export function Badge({ text, bad }: { text: string; bad?: boolean }): VNode {
   return <span class={bad ? 'badge bad' : 'badge'}>{text}</span>;
 }
 
-const DATE_FORMAT = new Intl.DateTimeFormat('es', { dateStyle: 'medium', timeStyle: 'short' });
-
 export function when(isoTime: string): string {
-  return DATE_FORMAT.format(new Date(isoTime));
+  return new Date(isoTime).toLocaleString(language, { dateStyle: 'medium', timeStyle: 'short' });
 }
 
 export function joined(...parts: (string | null | undefined | false)[]): string {

@@ -1,5 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { t } from '../language.ts';
+import { joined } from './layout.tsx';
 import { useLoad } from './loading.tsx';
 
 const PAGE_SIZE = 25;
@@ -95,7 +97,7 @@ export function useList<T>(
       {!page && fallback}
       {page?.datos.length === 0 && (
         <p class="empty" role="status">
-          {q ? 'Nada coincide con la búsqueda.' : empty}
+          {q ? t('Nada coincide con la búsqueda.') : empty}
         </p>
       )}
       {page && page.datos.length > 0 && <ul class="rows">{page.datos.map(row)}</ul>}
@@ -106,18 +108,20 @@ export function useList<T>(
             disabled={!cursor}
             onClick={(event) => turnTo(cursors.slice(0, -1), event.currentTarget)}
           >
-            Anterior
+            {t('Anterior')}
           </button>
           <span class="hint">
-            Página {cursors.length + 1}
-            {page?.total !== undefined && ` · ${page.total} en total`}
+            {joined(
+              t('Página {n}', { n: cursors.length + 1 }),
+              page?.total !== undefined && t('{total} en total', { total: page.total }),
+            )}
           </span>
           <button
             type="button"
             disabled={!next}
             onClick={(event) => next && turnTo([...cursors, next], event.currentTarget)}
           >
-            Siguiente
+            {t('Siguiente')}
           </button>
         </div>
       )}

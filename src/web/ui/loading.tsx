@@ -1,6 +1,7 @@
 import { LlaveroError } from 'llavero/client';
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { t } from '../language.ts';
 import { messageOf } from '../state.ts';
 import { Loading } from './layout.tsx';
 
@@ -38,7 +39,7 @@ export function useLoad<T>(load: () => Promise<T>, key: string = ''): Loaded<T> 
         {result.error}
       </p>
       <button type="button" onClick={reload}>
-        Reintentar
+        {t('Reintentar')}
       </button>
     </div>
   );

@@ -1,0 +1,3 @@
+import { exampleTests } from './example.ts';
+
+exampleTests('en-GB');

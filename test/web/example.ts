@@ -1,0 +1,116 @@
+import { TOTP } from 'otpauth';
+import { expect, test } from 'vitest';
+import { ANA, BETA, BETA_ADMIN, linkIn, ROOT } from '../support/demo.ts';
+import { ROOT_DIR } from '../support/processes.ts';
+import { sql, stack, useBrowser, visit } from './browser.ts';
+
+/** The example app's walk-through, for a visitor in either language. */
+export function exampleTests(locale) {
+  useBrowser({ locale, command: ['npm', 'run', 'example'], cwd: ROOT_DIR, ready: 'The example is running' });
+
+  const passwordTwice = (password) => ({ 'Contraseña nueva': password, 'Repite la contraseña': password });
+
+  test('from "create an account", through the caught mail, to a first invoice', async () => {
+    const gema = await visit(stack.urlAt(3));
+    await gema.review('example-welcome');
+    await gema.open('Create an account');
+    await gema.isAt('Crear una cuenta');
+    await gema.review('sign-up');
+    await gema.submit({ Email: 'gema@example.com' }, 'Continuar');
+    await gema.isAt('Revisa tu correo');
+    await gema.review('sign-up-sent');
+
+    const tab = await visit(linkIn(await stack.mailTo('gema@example.com')), { beside: gema });
+    await tab.isAt('Crea tu cuenta');
+    await tab.review('sign-up-complete');
+    await tab.submit(
+      { 'Tu nombre': 'Gema', 'Nombre de tu empresa': 'Gamma <i>SL', ...passwordTwice('clave-de-gema') },
+      'Crear mi cuenta',
+    );
+    await tab.sees('Abrir Facturas');
+    await tab.review('account-with-app');
+    await tab.press('Nueva empresa');
+    await tab.submit({ 'Razón social': 'Delta SL' }, 'Crear');
+    await tab.sees('Empresa creada');
+    await tab.open('Abrir Facturas');
+    await tab.press('Gamma <i>SL');
+    await tab.isAt('Gamma <i>SL');
+    await tab.submit({ Description: 'Primera', Euros: '121.50' }, 'Add invoice');
+    await tab.sees('€121.50');
+    await tab.review('example-invoices');
+  });
+
+  test('signing in, switching company, a new tab without a password, and logging out', async () => {
+    const ana = await visit(stack.urlAt(3));
+    await ana.open('Sign in');
+    await ana.sees('Para continuar a Facturas');
+    await ana.review('app-sign-in');
+    await ana.signIn(ANA);
+    await ana.isAt('Elige una empresa');
+    await ana.review('app-picker');
+    await ana.press('Empresa Alpha SL Alpha');
+    await ana.sees('Consultoría para Alpha');
+    await ana.open('Switch company');
+    await ana.press('Beta Servicios SL Beta');
+    await ana.sees('Mantenimiento para Beta');
+
+    const tab = await visit(`${stack.url}/oauth/logout`, { beside: ana });
+    await tab.isAt('¿Cerrar la sesión?');
+    await tab.review('app-logout');
+    await tab.open('Seguir dentro');
+    await tab.sees('Ana García');
+
+    await ana.press('Log out');
+    await ana.open('Sign in');
+    await ana.isAt('Iniciar sesión');
+    await tab.page.reload();
+    await tab.sees('Tu sesión ha terminado');
+  });
+
+  test('a forgotten password and a forced enrolment met on the way both end in the app', async () => {
+    await sql('update empresas set exige_2fa = 1 where id = ?', [BETA]);
+    const admin = await visit(`${stack.urlAt(3)}/entrar`);
+    await admin.open('¿Olvidaste tu contraseña?');
+    await admin.isAt('Recuperar la contraseña');
+    await admin.submit({ Email: BETA_ADMIN.email }, 'Enviar el enlace');
+    await admin.page.goto(linkIn(await stack.mailTo(BETA_ADMIN.email)).href);
+    await admin.submit(passwordTwice('otra-clave'), 'Guardar');
+    await admin.isAt('Iniciar sesión');
+    await admin.signIn({ ...BETA_ADMIN, password: 'otra-clave' });
+    await admin.open('Abrir Facturas');
+
+    await admin.isAt('Verificación en dos pasos');
+    await admin.review('app-enrol');
+    await admin.press('Activar la verificación');
+    await admin.submit({ 'Tu contraseña': 'otra-clave' }, 'Continuar');
+    const totp = new TOTP({ secret: (await admin.page.locator('dialog code').innerText()).replaceAll(' ', '') });
+    await admin.submit({ 'Código de seis dígitos': totp.generate() }, 'Activar');
+    await admin.isAt('Guarda tus códigos de recuperación');
+    await admin.press('Ya los he guardado');
+    await admin.press('Continuar a Facturas');
+    await admin.sees('Mantenimiento para Beta');
+
+    await admin.page.goto(`${stack.urlAt(3)}/entrar?prompt=login`);
+    await admin.signIn({ ...BETA_ADMIN, password: 'otra-clave' });
+    await admin.submit({ Código: totp.generate({ timestamp: Date.now() + 30_000 }) }, 'Verificar');
+    await admin.sees('Mantenimiento para Beta');
+  });
+
+  test('a superadmin registers an app and is shown its secret once; a wrong address is an error page', async () => {
+    const root = await visit();
+    await root.signIn(ROOT);
+    await root.open('Aplicaciones');
+    await root.press('Nueva aplicación');
+    await root.submit({ Nombre: 'Nóminas', 'Direcciones de vuelta': 'http://nominas.test/cb' }, 'Registrar');
+    await root.sees('localhost');
+    await root.review('new-app');
+    await root.submit({ 'Direcciones de vuelta': 'https://nominas.test/cb' }, 'Registrar');
+    expect(await root.page.getByLabel('client_secret').inputValue()).toHaveLength(43);
+    const id = await root.page.getByLabel('client_id').inputValue();
+    await root.press('Ya lo he guardado');
+    await root.review('apps');
+    await root.page.goto(`${stack.url}/oauth/authorize?client_id=${id}&redirect_uri=https://evil.test`);
+    await root.isAt('No se puede continuar');
+    await root.review('app-error');
+  });
+}
