@@ -28,10 +28,13 @@ function rgbOf(hex: string): Rgb {
   return [1, 3, 5].map((at) => Number.parseInt(digits.slice(at, at + 2), 16));
 }
 
+function hexOf(channels: Rgb): string {
+  return `#${channels.map((value) => Math.round(value).toString(16).padStart(2, '0')).join('')}`;
+}
+
 function mix(from: string, to: string, share: number): string {
   const target = rgbOf(to);
-  const channels = rgbOf(from).map((value, index) => Math.round(value + ((target[index] ?? 0) - value) * share));
-  return `#${channels.map((value) => value.toString(16).padStart(2, '0')).join('')}`;
+  return hexOf(rgbOf(from).map((value, index) => value + ((target[index] ?? 0) - value) * share));
 }
 
 function luminance(hex: string): number {
@@ -55,6 +58,16 @@ function accentOn(background: string, color: string, extreme: string): Accent {
   return { strong, soft };
 }
 
+/** The same hue with more light, where mixing in white would only grey it. */
+function brightened(color: string): string {
+  const channels = rgbOf(color);
+  const gain = Math.max(1, 200 / Math.max(1, ...channels));
+  return hexOf(channels.map((value) => value * gain));
+}
+
 export function paletteOf(color: string): Pick<Brand, 'light' | 'dark'> {
-  return { light: accentOn(LIGHT_PAGE, color, BLACK), dark: accentOn(DARK_CARD, mix(color, WHITE, 0.3), WHITE) };
+  return {
+    light: accentOn(LIGHT_PAGE, color, BLACK),
+    dark: accentOn(DARK_CARD, mix(brightened(color), WHITE, 0.25), WHITE),
+  };
 }

@@ -63,8 +63,8 @@ export default {
   'tema debe ser "light" o "dark"': 'tema must be "light" or "dark"',
   'limite debe ser un número entero entre 1 y 500': 'limite must be a whole number from 1 to 500',
   'cursor no es válido': 'cursor is not valid',
-  '{campo} solo admite direcciones https, o http a localhost, sin comodines ni #':
-    '{campo} takes only https addresses, or http to localhost, with no wildcard or #',
+  'Solo se admiten direcciones https, o http a localhost, sin comodines ni #':
+    'Only https addresses are taken, or http to localhost, with no wildcard or #',
   '{campo} debe ser una lista de {min} a {max} direcciones': '{campo} must be a list of {min} to {max} addresses',
   'solicitud debe ser un texto': 'solicitud must be text',
   'El código es obligatorio': 'The code is required',
@@ -548,4 +548,5 @@ export default {
   'Página {n}': 'Page {n}',
   '{total} en total': '{total} in all',
   Siguiente: 'Next',
+  'Ya puedes entrar en tus aplicaciones.': 'Your apps are ready for you.',
 };

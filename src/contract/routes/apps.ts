@@ -18,10 +18,7 @@ function isRedirectUri(typed: string): boolean {
 
 function uri(name: string): z.ZodMiniString<string> {
   return text(name, 2000).check(
-    z.refine(
-      isRedirectUri,
-      say('{campo} solo admite direcciones https, o http a localhost, sin comodines ni #', { campo: name }),
-    ),
+    z.refine(isRedirectUri, say('Solo se admiten direcciones https, o http a localhost, sin comodines ni #')),
   );
 }
 

@@ -102,7 +102,7 @@ export async function errorPage(c: Context<AppEnv>, cause: string): Promise<Resp
   const lang = languageAmong(wished) ?? config.defaultLanguage;
   const t = translator(await catalogueOf(lang));
   const title = t('No se puede continuar');
-  const body = html`<main class="narrow"><p class="brand">${config.brand.name}</p><div class="card"><h1>${title}</h1>
+  const body = html`<main class="narrow"><p class="brand"><img src="${config.brand.logoUrl ?? '/assets/icon.svg'}" alt="" height="28">${config.brand.name}</p><div class="card"><h1>${title}</h1>
 <p>${t('La aplicación que te ha traído aquí ha enviado una petición que no es válida. Vuelve a ella e inténtalo de nuevo.')}</p>
 <p class="hint" lang="en">${cause}</p></div></main>`;
   return pageResponse(config, { lang, title, body }, 400);

@@ -85,7 +85,10 @@ export function SignIn(): VNode {
       </Form>
       {settings.signupIsOpen && (
         <p class="aside">
-          {t('¿No tienes cuenta?')} <a href="#/registro">{t('Crear una cuenta')}</a>
+          {t('¿No tienes cuenta?')}{' '}
+          <a class="whole" href="#/registro">
+            {t('Crear una cuenta')}
+          </a>
         </p>
       )}{' '}
     </div>

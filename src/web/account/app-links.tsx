@@ -9,6 +9,7 @@ export function AppLinks(): VNode | null {
   if (!data?.datos.length) return null;
   return (
     <div class="notice actions">
+      <strong class="about">{t('Ya puedes entrar en tus aplicaciones.')}</strong>
       {data.datos.map(({ nombre, url }) => (
         <a key={url} class="button" href={url}>
           {t('Abrir {nombre}', { nombre })}
