@@ -1,6 +1,8 @@
 export const COMPANY_ROLES = ['admin', 'user'] as const;
 export const ROLES = ['superadmin', ...COMPANY_ROLES] as const;
 export const THEMES = ['light', 'dark'] as const;
+/** How a login's owner proved who they are. */
+export const LOGIN_METHODS = ['password', 'password_codigo', 'password_passkey', 'passkey'] as const;
 export const DELIVERY_STATES = ['pendiente', 'enviada', 'fallida'] as const;
 export const MAIL_KINDS = [
   'reset',
@@ -23,8 +25,8 @@ export const MAIL_KINDS = [
 ] as const;
 
 export type MailKind = (typeof MAIL_KINDS)[number];
-/** How a login's owner proved who they are. */
-export type LoginMethod = 'password' | 'password_codigo';
+export type LoginMethod = (typeof LOGIN_METHODS)[number];
+
 export type CompanyRole = (typeof COMPANY_ROLES)[number];
 export type Role = (typeof ROLES)[number];
 export type Theme = (typeof THEMES)[number];

@@ -25,7 +25,7 @@ const ADMITS: Record<Access, (caller: Caller) => boolean> = {
 export function admit({ config }: Scope, access: Access, claims: Claims, rows: CallerRow[]): Caller {
   const caller = { ...live(rows), empresa_id: claims.empresa_id ?? null, claims };
   if (!ADMITS[access](caller)) throw new ApiError('sin_permiso');
-  if (access === 'superadmin' && config.strict && !caller.totp_activo) throw new ApiError('requiere_2fa');
+  if (access === 'superadmin' && config.strict && !caller.passedSecondFactor) throw new ApiError('requiere_2fa');
   return caller;
 }
 

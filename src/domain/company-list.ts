@@ -3,7 +3,9 @@ import { sql } from 'drizzle-orm';
 import { sortedBy, sortKey } from '../contract/fold.ts';
 import type { ListedCompany } from '../contract/routes/login.ts';
 import type { CompanyRole } from '../contract/vocabulary.ts';
-import { companiesOf, MEETS_RULE } from './liveness.ts';
+import { companiesOf } from './liveness.ts';
+import type { HowMade } from './login-method.ts';
+import { opens } from './login-method.ts';
 
 export interface Company extends ListedCompany {
   nif: string | null;
@@ -13,11 +15,12 @@ export interface Company extends ListedCompany {
 }
 
 /** All of a user's companies as one column, so that a thousand cost no further round trip. */
-export const companiesColumn: SQL<Company[]> =
-  sql`(select json_group_array(json_object('empresa_id', e.id, 'nombre', e.nombre, 'nombre_comercial', e.nombre_comercial,
-    'nif', e.nif, 'rol', m.rol, 'opens', ${MEETS_RULE})) ${companiesOf()})`.mapWith((json): Company[] =>
+export function companiesColumn(login: HowMade): SQL<Company[]> {
+  return sql`(select json_group_array(json_object('empresa_id', e.id, 'nombre', e.nombre, 'nombre_comercial', e.nombre_comercial,
+    'nif', e.nif, 'rol', m.rol, 'opens', ${opens(login)})) ${companiesOf()})`.mapWith((json): Company[] =>
     JSON.parse(json),
   );
+}
 
 /** Its tax id, or else the end of its id: a company that copies another's name can copy its tax id too. */
 function tellApart(company: Company, namesakes: Company[]): string | undefined {

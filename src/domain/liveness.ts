@@ -1,4 +1,5 @@
 // What makes a signed token count right now. Fragments that say `usuarios.` need that table in their query.
+
 import { type SQL, sql } from 'drizzle-orm';
 import type { Claims } from '../contract/claims.ts';
 import { ApiError } from '../contract/errors.ts';
@@ -6,6 +7,7 @@ import type { Role } from '../contract/vocabulary.ts';
 import { usuarios } from '../platform/db/schema.ts';
 import { iso, type Rows, type Store } from '../platform/db/sql.ts';
 import type { Caller } from '../platform/http/scope.ts';
+import { howMade, opens, passedSecondFactor } from './login-method.ts';
 import type { Refusal } from './refusal.ts';
 import { refuse } from './refusal.ts';
 
@@ -20,19 +22,13 @@ export function companiesOf(usuarioId: string | SQL = sql`usuarios.id`): SQL {
     where m.usuario_id = ${usuarioId} and e.id = m.empresa_id and m.estado and e.estado`;
 }
 
-/**
- * Whether a login meets the rule of company `e`. `totp_activo` stands for "this login passed a second factor":
- * enrolling ends the user's other logins, and from then on only an answered challenge starts one.
- */
-export const MEETS_RULE: SQL = sql`(usuarios.totp_activo or not e.exige_2fa)`;
-
-/** Null when the user may not act in the company. */
-export function roleIn(empresaId: string): SQL<Role> {
-  return sql`(select m.rol ${companiesOf()} and m.empresa_id = ${empresaId} and ${MEETS_RULE})`;
+/** Null when that login may not act in the company. */
+export function roleIn(empresaId: string, sid: string | undefined): SQL<Role> {
+  return sql`(select m.rol ${companiesOf()} and m.empresa_id = ${empresaId} and ${opens(howMade(sid))})`;
 }
 
-function roleNow({ empresa_id }: Claims): SQL<Role> {
-  if (empresa_id) return roleIn(empresa_id);
+function roleNow({ empresa_id, sid }: Claims): SQL<Role> {
+  if (empresa_id) return roleIn(empresa_id, sid);
   return sql`iif(usuarios.superadmin, 'superadmin', (select iif(min(m.rol = 'admin'), 'admin', 'user') ${companiesOf()}))`;
 }
 
@@ -54,7 +50,7 @@ export function liveOwner(store: Store, claims: Bearer): SQL {
     ? sql`exists (select 1 from sesiones s where s.id = ${claims.sid} and s.usuario_id = usuarios.id and ${isLiveLogin(store)})`
     : sql`usuarios.tokens_heredados and not usuarios.totp_activo`;
   const grant = claims.gid ? sql` and exists (select 1 from concesiones g where g.id = ${claims.gid})` : undefined;
-  const membership = claims.empresa_id ? sql` and ${roleIn(claims.empresa_id)} is not null` : undefined;
+  const membership = claims.empresa_id ? sql` and ${roleIn(claims.empresa_id, claims.sid)} is not null` : undefined;
   return sql`usuarios.id = ${claims.id} and usuarios.estado and ${login}${grant}${membership}`;
 }
 
@@ -62,8 +58,12 @@ const profileColumns = { id: usuarios.id, email: usuarios.email, nombre: usuario
 
 export function callerColumns(
   claims: Claims,
-): typeof profileColumns & { rol: SQL<Role>; totp_activo: typeof usuarios.totp_activo } {
-  return { ...profileColumns, rol: roleNow(claims), totp_activo: usuarios.totp_activo };
+): typeof profileColumns & { rol: SQL<Role>; passedSecondFactor: SQL<boolean> } {
+  return {
+    ...profileColumns,
+    rol: roleNow(claims),
+    passedSecondFactor: passedSecondFactor(howMade(claims.sid)).mapWith(Boolean),
+  };
 }
 
 export function selectCaller(store: Store, claims: Claims): Rows<CallerRow> {

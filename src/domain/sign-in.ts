@@ -30,6 +30,7 @@ export type LoginAccount = Pick<Account, 'id' | 'email' | 'nombre' | 'tema' | 'e
 
 export interface ProvenLogin {
   metodo: LoginMethod;
+  passkeyId?: string;
   /** The challenge that becomes this login. */
   sid?: string;
   /** The company asked for. It is ignored unless the login may enter it. */
@@ -116,7 +117,7 @@ export async function startLogin(scope: Scope, account: LoginAccount, login: Pro
   await commit(scope, event, login.refusals, (applied) => [
     ...(login.effects?.(applied) ?? []),
     ...(login.sid ? [deleteLogins(scope, id, sql`id = ${sid} and ${applied}`)] : []),
-    insertIf(scope.db, sesiones, loginRow(scope, id, sid, exp), applied),
+    insertIf(scope.db, sesiones, { ...loginRow(scope, id, sid, exp), metodo, passkey_id: login.passkeyId }, applied),
     endOldestLogins(scope, id, false, applied),
     rememberNetwork(scope, canonicalEmail(email), applied),
     ...(entered ? [noteEntry(scope, id, entered.empresa_id, applied)] : []),

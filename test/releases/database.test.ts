@@ -35,6 +35,22 @@ describe.each(RELEASES)('the database of $name', (release) => {
     expect(await w.status(release.endedToken)).toBe(401);
   });
 
+  test('records how its logins were made: nobody is signed out, and nobody gains a company', async () => {
+    const w = await stored();
+    await w.sql('update empresas set exige_2fa = 1');
+    await w.migrate();
+    const [, admin, enrolled, unscoped] = release.liveTokens;
+    const expectAsBefore = async () => {
+      expect([await w.status(admin), await w.status(enrolled), await w.status(unscoped)]).toEqual([401, 200, 200]);
+      expect(await w.ok('GET /api/auth/sesiones', enrolled)).toMatchObject([{ metodo: 'password_codigo' }]);
+    };
+    expect(await w.sql('select 1 from sesiones where metodo is null and not pendiente')).toEqual([]);
+    await expectAsBefore();
+    // As the earlier Worker writes them, between migrate and deploy.
+    await w.sql('update sesiones set metodo = null');
+    await expectAsBefore();
+  });
+
   test('lets each account log in by its own spelling, and reset its own password', async () => {
     const w = await migrated();
     for (const account of [...release.accounts, release.unproven]) {

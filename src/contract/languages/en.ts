@@ -549,4 +549,7 @@ export default {
   '{total} en total': '{total} in all',
   Siguiente: 'Next',
   'Ya puedes entrar en tus aplicaciones.': 'Your apps are ready for you.',
+  'Contraseña y código': 'Password and code',
+  'Contraseña y llave de acceso': 'Password and passkey',
+  'Llave de acceso': 'Passkey',
 };

@@ -32,7 +32,14 @@ const ownData = z.object({
   }),
   empresas: z.array(z.extend(membresia, { ultimo_acceso: nullableString, ...timestamps })),
   sesiones: z.array(
-    z.object({ id: string, ip: nullableString, user_agent: nullableString, created_at: string, expira_en: string }),
+    z.object({
+      id: string,
+      ip: nullableString,
+      user_agent: nullableString,
+      metodo: nullableString,
+      created_at: string,
+      expira_en: string,
+    }),
   ),
   invitaciones: z.array(z.object({ empresa: string, rol, created_at: string, expira_en: string })),
   correos: z.array(z.object({ tipo: string, destinatario: string, estado: string, created_at: string })),

@@ -10,6 +10,7 @@ const sesion = z.object({
   expira_en: string,
   ip: nullableString,
   user_agent: nullableString,
+  metodo: string,
   actual: boolean,
 });
 

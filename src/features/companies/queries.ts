@@ -16,7 +16,7 @@ import { insertIf, iso, type Store, stamps, wouldChange } from '../../platform/d
 import type { Caller } from '../../platform/http/scope.ts';
 
 function refuseUnverifiedRequirement(caller: Caller, id: string, changes: CompanyChanges): Refusal[] {
-  if (!changes.exige_2fa || caller.totp_activo) return [];
+  if (!changes.exige_2fa || caller.passedSecondFactor) return [];
   return [refuse('requiere_2fa', sql`not exists (select 1 from empresas where id = ${id} and exige_2fa)`)];
 }
 

@@ -7,6 +7,7 @@ import { commit } from '../../domain/change.ts';
 import { companiesColumn } from '../../domain/company-list.ts';
 import type { Account } from '../../domain/credentials.ts';
 import { refuseIfChanged } from '../../domain/credentials.ts';
+import { madeBy } from '../../domain/login-method.ts';
 import { endOldestLogins } from '../../domain/logins.ts';
 import type { Refusal } from '../../domain/refusal.ts';
 import { refuse } from '../../domain/refusal.ts';
@@ -25,7 +26,7 @@ export async function readForLogin(
   const [row] = await store.db
     .select({
       account: getTableColumns(usuarios),
-      empresas: companiesColumn,
+      empresas: companiesColumn(madeBy('password')),
       blockedUntil: blockedUntil(store, 'password', address.canonical),
     })
     .from(ONE_ROW)

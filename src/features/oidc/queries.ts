@@ -8,6 +8,7 @@ import { commit } from '../../domain/change.ts';
 import { companiesColumn } from '../../domain/company-list.ts';
 import type { CallerRow } from '../../domain/liveness.ts';
 import { callerColumns, isLiveLogin, liveOwner, refuseUnlessLive } from '../../domain/liveness.ts';
+import { howMade } from '../../domain/login-method.ts';
 import { deleteLogins } from '../../domain/logins.ts';
 import { noteEntry } from '../../domain/memberships.ts';
 import { refuse, skipUnless } from '../../domain/refusal.ts';
@@ -51,7 +52,7 @@ export function selectLogin(store: Store, sid: string | SQL): Rows<HostedLogin> 
       estado,
       superadmin,
       email_verificado,
-      empresas: companiesColumn,
+      empresas: companiesColumn(howMade(sid)),
       sid: sql<string>`s.id`.as('sid'),
       created_at: s.created_at,
       expira_en: s.expira_en,

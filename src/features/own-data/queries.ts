@@ -87,6 +87,7 @@ export async function readOwnData(store: Store, id: string, cursor: PageQuery['c
         id: sesiones.id,
         ip: sesiones.ip,
         user_agent: sesiones.user_agent,
+        metodo: sesiones.metodo,
         created_at: sesiones.created_at,
         expira_en: sesiones.expira_en,
       })

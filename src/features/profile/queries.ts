@@ -17,6 +17,7 @@ import {
   roleIn,
   selectCaller,
 } from '../../domain/liveness.ts';
+import { howMade } from '../../domain/login-method.ts';
 import { noteEntry } from '../../domain/memberships.ts';
 import { refuse, skipUnless } from '../../domain/refusal.ts';
 import { usuarios } from '../../platform/db/schema.ts';
@@ -24,6 +25,7 @@ import { iso, type Store, wouldChange } from '../../platform/db/sql.ts';
 
 type Profile = CallerRow & {
   empresas: Company[];
+  totp_activo: boolean;
   idioma: string | null;
   email_verificado: boolean;
   codigos_restantes: number | null;
@@ -31,7 +33,8 @@ type Profile = CallerRow & {
 
 export async function readProfile(store: Store, claims: Claims): Promise<Profile> {
   const more = {
-    empresas: companiesColumn,
+    empresas: companiesColumn(howMade(claims.sid)),
+    totp_activo: usuarios.totp_activo,
     idioma: usuarios.idioma,
     email_verificado: usuarios.email_verificado,
     codigos_restantes: sql<number | null>`json_array_length(codigos_recuperacion)`,
@@ -70,7 +73,10 @@ export async function selectCompany(store: Store, claims: Claims, empresa_id: st
         'empresa_no_asignada',
         sql`not exists (select 1 ${companiesOf(claims.id)} and m.empresa_id = ${empresa_id})`,
       ),
-      refuse('requiere_2fa', sql`(select ${roleIn(empresa_id)} from usuarios where id = ${claims.id}) is null`),
+      refuse(
+        'requiere_2fa',
+        sql`(select ${roleIn(empresa_id, claims.sid)} from usuarios where id = ${claims.id}) is null`,
+      ),
     ],
     (applied) => [noteEntry(store, claims.id, empresa_id, applied)],
     store.db

@@ -9,7 +9,14 @@ const route = routesOf(profileApi);
 export const profileRoutes: Route[] = [
   route('GET /api/auth/me', async (c, scope) => {
     const claims = c.get('claims');
-    const { empresas, totp_activo, email_verificado, codigos_restantes, ...profile } = await readProfile(scope, claims);
+    const {
+      empresas,
+      passedSecondFactor: _passed,
+      totp_activo,
+      email_verificado,
+      codigos_restantes,
+      ...profile
+    } = await readProfile(scope, claims);
     return {
       datos: {
         ...profile,
@@ -24,7 +31,7 @@ export const profileRoutes: Route[] = [
   }),
 
   route('PUT /api/auth/me', async (c, scope) => {
-    const { totp_activo: _enrolled, ...datos } = await updateProfile(scope, c.get('claims'), c.req.valid('json'));
+    const { passedSecondFactor: _passed, ...datos } = await updateProfile(scope, c.get('claims'), c.req.valid('json'));
     return { mensaje: 'Perfil actualizado', datos };
   }),
 

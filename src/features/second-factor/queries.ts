@@ -5,6 +5,7 @@ import { commit } from '../../domain/change.ts';
 import { companiesColumn } from '../../domain/company-list.ts';
 import type { Account } from '../../domain/credentials.ts';
 import { NO_SECOND_FACTOR } from '../../domain/credentials.ts';
+import { madeBy, noteFactorShown } from '../../domain/login-method.ts';
 import { endLogins } from '../../domain/logins.ts';
 import { queueAccountMail } from '../../domain/mail/queue.ts';
 import type { Refusal } from '../../domain/refusal.ts';
@@ -27,7 +28,7 @@ export async function readChallenge(
   const [account] = await store.db
     .select({
       ...getTableColumns(usuarios),
-      empresas: companiesColumn,
+      empresas: companiesColumn(madeBy('password_codigo')),
       codeBlockedUntil: blockedUntil(store, 'codigo', sql`usuarios.id`),
     })
     .from(usuarios)
@@ -60,6 +61,7 @@ export async function activate(
     ...useUp(store, proof, applied),
     updateAccountIf(store, id, { totp_activo: true, codigos_recuperacion: hashes }, applied),
     ...endLogins(store, id, applied, keepSid),
+    noteFactorShown(store, keepSid, 'password_codigo', applied),
   ]);
 }
 

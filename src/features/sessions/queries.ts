@@ -6,6 +6,7 @@ import type { Sesion } from '../../contract/routes/sessions.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
 import { isLiveLogin, refuseUnlessLive } from '../../domain/liveness.ts';
+import { STORED_METHOD } from '../../domain/login-method.ts';
 import { deleteLogins, endInheritedTokens, endLogins, hasLogins } from '../../domain/logins.ts';
 import { refuse, skipUnless } from '../../domain/refusal.ts';
 import { readPage } from '../../platform/db/paging.ts';
@@ -50,7 +51,15 @@ export async function endOtherLogins(store: Store, claims: Claims): Promise<void
 export function listLogins(store: Store, claims: Claims, query: PageQuery): Promise<Page<Sesion>> {
   const logins = alias(sesiones, 's');
   const { id, created_at, expira_en, ip, user_agent } = logins;
-  const item = { id, created_at, expira_en, ip, user_agent, actual: sql`id is ${claims.sid ?? null}`.mapWith(Boolean) };
+  const item = {
+    id,
+    created_at,
+    expira_en,
+    ip,
+    user_agent,
+    metodo: sql<string>`(select ${STORED_METHOD} from usuarios where usuarios.id = s.usuario_id)`,
+    actual: sql`id is ${claims.sid ?? null}`.mapWith(Boolean),
+  };
   return readPage(store.db, query, sql`sesiones s`, {
     filter: sql`usuario_id = ${claims.id} and ${isLiveLogin(store)} and ${matches(query.q, ip, user_agent)}`,
     key: [created_at, id],

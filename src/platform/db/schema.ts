@@ -1,6 +1,6 @@
 import { sql } from 'drizzle-orm';
 import { index, integer, primaryKey, sqliteTable, text, uniqueIndex } from 'drizzle-orm/sqlite-core';
-import { COMPANY_ROLES, DELIVERY_STATES, MAIL_KINDS, THEMES } from '../../contract/vocabulary.ts';
+import { COMPANY_ROLES, DELIVERY_STATES, LOGIN_METHODS, MAIL_KINDS, THEMES } from '../../contract/vocabulary.ts';
 
 // Times shown to users are ISO 8601 text, which sorts correctly. Internal deadlines are epoch milliseconds.
 // Foreign keys are declared, but not every server enforces them: deletes remove children explicitly.
@@ -106,6 +106,10 @@ export const sesiones = sqliteTable(
     user_agent: text(),
     created_at: text().notNull(),
     expira_en: text().notNull(),
+    /** Null in a row that an earlier release wrote since the migration. */
+    metodo: text({ enum: LOGIN_METHODS }),
+    /** The passkey that made it, or answered its challenge. */
+    passkey_id: text(),
     /** Kept only under SESSION_IDLE. */
     ultimo_uso: text(),
   },
@@ -264,4 +268,23 @@ export const concesiones = sqliteTable(
     index('concesiones_aplicacion').on(t.aplicacion_id),
     index('concesiones_sin_usar').on(t.created_at).where(sql`generacion = 0`),
   ],
+);
+
+export const passkeys = sqliteTable(
+  'passkeys',
+  {
+    id: text().primaryKey(),
+    usuario_id: text().notNull(),
+    nombre: text().notNull(),
+    /** WebAuthn's credential id, in base64url. */
+    credencial_id: text().notNull().unique(),
+    /** SPKI, in base64url. */
+    clave_publica: text().notNull(),
+    algoritmo: text({ enum: ['ES256', 'RS256'] }).notNull(),
+    /** Stays 0 for a synced passkey. */
+    contador: integer().notNull(),
+    ultimo_uso: text(),
+    created_at: text().notNull(),
+  },
+  (t) => [index('passkeys_usuario').on(t.usuario_id, t.created_at)],
 );

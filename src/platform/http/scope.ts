@@ -21,7 +21,8 @@ export interface Scope extends Job {
 export interface Caller extends Identity {
   nombre: string;
   tema: Theme;
-  totp_activo: boolean;
+  /** Whether this login did. */
+  passedSecondFactor: boolean;
   claims: Claims;
 }
 

@@ -1,9 +1,10 @@
 import type { VNode } from 'preact';
-import { t } from '../language.ts';
+import { nameIn, t } from '../language.ts';
 import { api } from '../state.ts';
 import { AskButton } from '../ui/dialog.tsx';
 import { Badge, joined, Section, when } from '../ui/layout.tsx';
 import { Row, useList } from '../ui/list.tsx';
+import { METHOD_NAMES } from './method-names.ts';
 
 // In order: each browser's header also names those below it.
 const BROWSERS = Object.entries({ 'Edg/': 'Edge', Firefox: 'Firefox', Chrome: 'Chrome', Safari: 'Safari' });
@@ -40,12 +41,12 @@ export function Logins(): VNode {
     <Section title={t('Sesiones activas')} action={endOthers}>
       {list.view({
         empty: t('No hay sesiones.'),
-        row: ({ id, user_agent, ip, created_at, actual }) => (
+        row: ({ id, user_agent, ip, created_at, metodo, actual }) => (
           <Row
             key={id}
             title={deviceName(user_agent)}
             badges={actual && <Badge text={t('Esta sesión')} />}
-            detail={joined(ip, t('desde el {fecha}', { fecha: when(created_at) }))}
+            detail={joined(nameIn(METHOD_NAMES, metodo), ip, t('desde el {fecha}', { fecha: when(created_at) }))}
           >
             {!actual && (
               <AskButton

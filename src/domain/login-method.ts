@@ -1,0 +1,56 @@
+// What a login opens, by how it was made. Every fragment here needs `usuarios` in its query.
+
+import type { SQL } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
+import type { LoginMethod } from '../contract/vocabulary.ts';
+import { sesiones } from '../platform/db/schema.ts';
+import type { Statement, Store } from '../platform/db/sql.ts';
+
+/** How a login was made: as it is about to be stored, or as it was. */
+export interface HowMade {
+  metodo: SQL;
+}
+
+const WITH_TWO_FACTORS: LoginMethod[] = ['password_codigo', 'password_passkey', 'passkey'];
+
+export const HAS_PASSKEY: SQL = sql`exists (select 1 from passkeys p where p.usuario_id = usuarios.id)`;
+export const IS_ENROLLED: SQL = sql`(usuarios.totp_activo or ${HAS_PASSKEY})`;
+
+export function madeBy(metodo: LoginMethod): HowMade {
+  return { metodo: sql`${metodo}` };
+}
+
+/**
+ * For a query on `sesiones s`. An earlier release recorded no method, but let an enrolled user have no login that had
+ * not passed a code.
+ */
+export const STORED_METHOD: SQL<LoginMethod> = sql`coalesce(s.metodo, iif(usuarios.totp_activo, 'password_codigo', 'password'))`;
+
+/** A token without `sid` has no stored login, and counts as a password's. */
+export function howMade(sid: string | SQL | undefined): HowMade {
+  return sid ? { metodo: sql`(select ${STORED_METHOD} from sesiones s where s.id = ${sid})` } : madeBy('password');
+}
+
+/** It stops being true when the user's last second factor goes. */
+export function passedSecondFactor({ metodo }: HowMade): SQL {
+  return sql`(${metodo} in ${WITH_TWO_FACTORS} and ${IS_ENROLLED})`;
+}
+
+/** Whether the login meets the rule of company `e`. This is the only place that decides it. */
+export function opens(login: HowMade): SQL {
+  return sql`(not e.exige_2fa or ${passedSecondFactor(login)})`;
+}
+
+/** The login that enrols a factor has just shown it. */
+export function noteFactorShown(
+  { db }: Store,
+  sid: string | undefined,
+  metodo: LoginMethod,
+  when: SQL,
+  passkey_id?: string,
+): Statement {
+  return db
+    .update(sesiones)
+    .set({ metodo, passkey_id })
+    .where(sql`id = ${sid ?? null} and coalesce(metodo, 'password') = 'password' and ${when}`);
+}

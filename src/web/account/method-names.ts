@@ -1,0 +1,11 @@
+import type { Phrase } from '../../contract/phrases.ts';
+import type { LoginMethod } from '../../contract/vocabulary.ts';
+
+export const METHOD_NAMES = new Map<string, Phrase>(
+  Object.entries({
+    password: 'Contraseña',
+    password_codigo: 'Contraseña y código',
+    password_passkey: 'Contraseña y llave de acceso',
+    passkey: 'Llave de acceso',
+  } satisfies Record<LoginMethod, Phrase>),
+);
