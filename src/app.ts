@@ -15,6 +15,7 @@ import { loginRoutes } from './features/login/routes.ts';
 import { memberRoutes } from './features/members/routes.ts';
 import { oidcRoutes } from './features/oidc/routes.ts';
 import { ownDataRoutes } from './features/own-data/routes.ts';
+import { passkeyRoutes } from './features/passkeys/routes.ts';
 import { passwordRoutes } from './features/passwords/routes.ts';
 import { profileRoutes } from './features/profile/routes.ts';
 import { secondFactorRoutes } from './features/second-factor/routes.ts';
@@ -43,6 +44,7 @@ const ROUTES: Route[] = [
   ...ownDataRoutes,
   ...sessionRoutes,
   ...secondFactorRoutes,
+  ...passkeyRoutes,
   ...companyRoutes,
   ...memberRoutes,
   ...invitationRoutes,

@@ -5,7 +5,7 @@ import { DEMO_APP } from '../../src/cli/stack/demo.ts';
 import { startStack } from '../../src/cli/stack/dev.ts';
 import { openEngine } from '../../src/cli/stack/engine.ts';
 import { hranaHandler } from '../../src/cli/stack/hrana.ts';
-import { serve } from '../../src/cli/stack/serve.ts';
+import { browserUrl, serve } from '../../src/cli/stack/serve.ts';
 import { startWorker } from '../../src/cli/stack/worker.ts';
 
 const SCHEMA = `
@@ -30,7 +30,7 @@ const worker = await startWorker({
   port: stack.port + 3,
   folder: join(folder, 'facturas'),
   settings: {
-    LLAVERO_URL: stack.url,
+    LLAVERO_URL: browserUrl(stack.port),
     JWT_SECRET: stack.settings.JWT_SECRET ?? '',
     CLIENT_ID: DEMO_APP.id,
     CLIENT_SECRET: DEMO_APP.secret,
@@ -38,4 +38,4 @@ const worker = await startWorker({
   },
 });
 stack.onStop(worker.close);
-console.log(`The example is running: open ${worker.url}\n`);
+console.log(`The example is running: open ${browserUrl(stack.port + 3)}\n`);

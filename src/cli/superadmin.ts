@@ -53,6 +53,6 @@ export async function superadmin(typedEmail: string): Promise<void> {
     );
   });
   console.log(
-    `${email} is an active superadmin with this password. Any earlier logins, lockout and second factor are gone.`,
+    `${email} is an active superadmin with this password. Any earlier logins, lockout, second factor and passkeys are gone.`,
   );
 }

@@ -8,6 +8,7 @@ import type { loginApi } from './routes/login.ts';
 import type { memberApi } from './routes/members.ts';
 import type { oidcApi } from './routes/oidc.ts';
 import type { ownDataApi } from './routes/own-data.ts';
+import type { passkeyApi } from './routes/passkeys.ts';
 import type { passwordApi } from './routes/passwords.ts';
 import type { profileApi } from './routes/profile.ts';
 import type { secondFactorApi } from './routes/second-factor.ts';
@@ -24,6 +25,7 @@ export type Api = typeof loginApi &
   typeof ownDataApi &
   typeof sessionApi &
   typeof secondFactorApi &
+  typeof passkeyApi &
   typeof companyApi &
   typeof memberApi &
   typeof invitationApi &

@@ -22,6 +22,9 @@ export const MAIL_KINDS = [
   '2fa_desactivado',
   '2fa_recuperacion',
   '2fa_bloqueado',
+  'passkey_creada',
+  'passkey_eliminada',
+  'password_restablecida_passkeys',
 ] as const;
 
 export type MailKind = (typeof MAIL_KINDS)[number];
@@ -81,6 +84,10 @@ export type AuditAction =
   | 'aplicacion_autorizada'
   | 'importacion'
   | 'correo_reintentado'
+  | 'passkey_solicitada'
+  | 'passkey_creada'
+  | 'passkey_actualizada'
+  | 'passkey_eliminada'
   | '2fa_configurado'
   | '2fa_activado'
   | '2fa_desactivado'

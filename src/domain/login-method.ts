@@ -2,9 +2,13 @@
 
 import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
+import type { Claims } from '../contract/claims.ts';
 import type { LoginMethod } from '../contract/vocabulary.ts';
 import { sesiones } from '../platform/db/schema.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
+import type { Job } from '../platform/http/scope.ts';
+import type { Refusal } from './refusal.ts';
+import { refuse } from './refusal.ts';
 
 /** How a login was made: as it is about to be stored, or as it was. */
 export interface HowMade {
@@ -53,4 +57,17 @@ export function noteFactorShown(
     .update(sesiones)
     .set({ metodo, passkey_id })
     .where(sql`id = ${sid ?? null} and coalesce(metodo, 'password') = 'password' and ${when}`);
+}
+
+/**
+ * Where a second factor is demanded of someone who has a passkey, their password alone must not be able to replace it.
+ * Elsewhere it may, so that an owner can remove a passkey that a thief added.
+ */
+export function refuseReplacingFactor({ config }: Job, { id, sid }: Claims): Refusal {
+  const isDemanded = sql`((usuarios.superadmin and ${Number(config.strict)}) or exists
+    (select 1 from usuario_empresas m cross join empresas e where m.usuario_id = usuarios.id and e.id = m.empresa_id and e.exige_2fa))`;
+  return refuse(
+    'requiere_2fa',
+    sql`exists (select 1 from usuarios where id = ${id} and ${HAS_PASSKEY} and ${isDemanded} and not ${passedSecondFactor(howMade(sid))})`,
+  );
 }

@@ -4,7 +4,7 @@
 import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
 import { ApiError } from '../contract/errors.ts';
-import { usuarios } from '../platform/db/schema.ts';
+import { passkeys, usuarios } from '../platform/db/schema.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
 import { insertIf, iso, stamps } from '../platform/db/sql.ts';
 import { isActive, updateAccountIf } from './accounts.ts';
@@ -37,7 +37,11 @@ export function removeEveryWayIn(store: Store, usuarioId: string | SQL, when: SQ
 }
 
 export function removeSecondFactors(store: Store, usuarioId: string | SQL, when: SQL): Statement[] {
-  return [updateAccountIf(store, usuarioId, NO_SECOND_FACTOR, when), clearAttempts(store, ['codigo'], usuarioId, when)];
+  return [
+    updateAccountIf(store, usuarioId, { ...NO_SECOND_FACTOR, updated_at: iso(store.now) }, when),
+    store.db.delete(passkeys).where(sql`usuario_id = ${usuarioId} and ${when}`),
+    clearAttempts(store, ['codigo'], usuarioId, when),
+  ];
 }
 
 /** Hashes of the passwords that someone else may know. The first proof of the mailbox must keep none of them. */

@@ -101,6 +101,10 @@ export interface Confirmed {
   spend: (when: SQL) => Statement[];
 }
 
+export function spending(store: Store, proof: Proof, refusals: Refusal[] = []): Confirmed {
+  return { refusals: [...refusals, ...refuseIfSpent(store, proof)], spend: (when) => useUp(store, proof, when) };
+}
+
 /** Asks a signed-in user for all that logging in would: the password, and a code if they are enrolled. */
 export async function confirmIdentity(
   scope: Scope,
@@ -114,5 +118,5 @@ export async function confirmIdentity(
   stopIfThrottled(account.codeBlockedUntil);
   const refusals = await confirmPassword(scope, claims, account, typed.password);
   const proof = await confirmCode(scope, account, typed.codigo, refusals);
-  return { refusals: [...refusals, ...refuseIfSpent(scope, proof)], spend: (when) => useUp(scope, proof, when) };
+  return spending(scope, proof, refusals);
 }

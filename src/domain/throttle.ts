@@ -1,4 +1,5 @@
 import { type SQL, sql } from 'drizzle-orm';
+import type { ErrorCode } from '../contract/errors.ts';
 import { ApiError } from '../contract/errors.ts';
 import type { MailKind } from '../contract/vocabulary.ts';
 import { intentos } from '../platform/db/schema.ts';
@@ -6,6 +7,7 @@ import { insertIf, type Statement, type Store } from '../platform/db/sql.ts';
 import { networkOf } from '../platform/http/network.ts';
 import { accountAddress, accountEmail } from './accounts.ts';
 import type { Refusal } from './refusal.ts';
+import { refuse } from './refusal.ts';
 
 const MINUTE_MS = 60_000;
 const HOUR_MS = 60 * MINUTE_MS;
@@ -31,6 +33,9 @@ const LIMITS = {
   codigo: [{ per: 'subject', max: 5, minutes: 15 }],
   cambio_password: [{ per: 'subject', max: 10, minutes: 60 }],
   cambio_email: [{ per: 'subject', max: 10, minutes: 60 }],
+  passkey: [{ per: 'source', max: 100, minutes: 15 }],
+  /** A stateless challenge works once. It lasts less than this window. */
+  reto: [{ per: 'subject', max: 1, minutes: 15 }],
   reset_solicitud: [{ per: 'source', max: 30, minutes: 60 }],
   reset_correo: [{ per: 'subject', max: 3, minutes: 60 }],
   'correo:registro': [{ per: 'subject', max: 3, minutes: 60 }],
@@ -132,4 +137,16 @@ export function clearAttempts(
 ): Statement {
   const subjects = sql`(${usuarioId}, ${accountEmail(usuarioId)}, ${accountAddress(usuarioId)})`;
   return store.db.delete(intentos).where(sql`tipo in ${kinds} and sujeto in ${subjects} and ${when}`);
+}
+
+/** Makes a signed challenge, which is stored nowhere until then, work once. */
+export function singleUse(
+  store: Store,
+  nonce: string,
+  code: ErrorCode,
+): { refusal: Refusal; spend: (when: SQL) => Statement } {
+  return {
+    refusal: refuse(code, blockedUntil(store, 'reto', nonce)),
+    spend: (when) => countAttempt(store, 'reto', nonce, when, ''),
+  };
 }

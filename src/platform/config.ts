@@ -6,6 +6,7 @@ import { type Keyring, loadKeyring } from './crypto/keyring.ts';
 import type { OidcKeys } from './crypto/oidc-keys.ts';
 import { loadOidcKeys } from './crypto/oidc-keys.ts';
 import type { EncryptionKeys } from './crypto/sealing.ts';
+import type { RelyingParty } from './crypto/webauthn.ts';
 import type { DatabaseAddress } from './db/connection.ts';
 import {
   checkedUrl,
@@ -48,6 +49,7 @@ export interface Config {
   corsOrigins: string[];
   brand: Brand;
   defaultLanguage: Language;
+  passkeys: RelyingParty;
   pages: boolean;
   signupIsOpen: boolean;
   database: DatabaseAddress;
@@ -61,6 +63,18 @@ function corsOrigins(env: Settings): string[] {
   return entries
     .filter(Boolean)
     .map((entry) => (entry === '*' ? entry : new URL(checkedUrl('CORS_ORIGINS', entry, WEB)).origin));
+}
+
+/** Of the origins that the settings name, those on the RP ID or under it may use passkeys. */
+function relyingParty(env: Settings): RelyingParty {
+  const appUrl = new URL(checkedUrl('APP_URL', required(env, 'APP_URL'), WEB));
+  const id = optional(env, 'PASSKEY_RP_ID')?.toLowerCase() ?? appUrl.hostname;
+  const named = [appUrl.origin, optional(env, 'PUBLIC_URL') ?? '', ...corsOrigins(env)].flatMap(
+    (origin) => URL.parse(origin) ?? [],
+  );
+  const origins = named.filter(({ hostname }) => `.${hostname}`.endsWith(`.${id}`)).map(({ origin }) => origin);
+  if (origins.length === 0) throw new SettingError('PASSKEY_RP_ID', "must be APP_URL's host, or a domain above it");
+  return { id, origins };
 }
 
 function mailFrom(env: Settings): string {
@@ -152,6 +166,7 @@ async function readConfig(env: Settings): Promise<Config> {
     corsOrigins: corsOrigins(env),
     brand: brand(env),
     defaultLanguage: oneOf(env, 'DEFAULT_LANGUAGE', LANGUAGES),
+    passkeys: relyingParty(env),
     pages: yesOrNo(env, 'PAGES', true),
     signupIsOpen: oneOf(env, 'SIGNUP', ['closed', 'open']) === 'open',
     database: databaseAddress(env),

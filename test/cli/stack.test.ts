@@ -11,7 +11,13 @@ import { cli, freePorts, isFree, ROOT_DIR, scratchDir, startStack } from '../sup
 test('npm start serves the contract, stops whole on SIGTERM, and data and tokens survive a restart', async () => {
   const DATA_DIR = scratchDir();
   const stack = await startStack({ command: ['npm', 'start'], cwd: ROOT_DIR, env: { DATA_DIR } });
-  for (const printed of [stack.url, stack.urlAt(2), ANA.email, ANA.password, ROOT.password])
+  for (const printed of [
+    `http://localhost:${stack.port}`,
+    `http://localhost:${stack.port + 2}`,
+    ANA.email,
+    ANA.password,
+    ROOT.password,
+  ])
     expect(stack.output).toContain(printed);
   const { token } = (
     await stack.call('POST /api/auth/seleccionar-empresa', await stack.token(ANA), { empresa_id: ALPHA })

@@ -2,6 +2,7 @@
 
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { addPasskey, passkeyLogin } from '../support/authenticator.ts';
 import { ADMIN, ALPHA, BETA, BETA_ADMIN, ROOT } from '../support/demo.ts';
 import { createWorld, totp } from '../support/world.ts';
 
@@ -19,6 +20,10 @@ async function entries(m, who, email) {
         ({ datos } = await m.call('POST /api/auth/2fa/verificar', undefined, { desafio, codigo: codes.pop() }));
     }
     if (datos?.token) tokens.push({ token: datos.token, password });
+  }
+  for (const key of who.passkeys) {
+    const { datos } = await passkeyLogin(m.w, key);
+    if (datos?.usuario.email === email) who.tokens.push(datos.token);
   }
   who.tokens.push(...tokens.map(({ token }) => token));
   return tokens;
@@ -51,6 +56,12 @@ const STEPS = {
   logIn: (m, { admin, email }) => entries(m, admin, email),
   enrolAsAdmin: (m, { admin, email }) => enrol(m, admin, email),
   enrolAsOwner: (m, { email }) => enrol(m, m.owner, email),
+  async addPasskey(m, { admin, email }) {
+    for (const { token, password } of await entries(m, admin, email)) {
+      const { datos } = await m.call('POST /api/auth/passkeys/opciones-registro', token, { password });
+      if (datos) admin.passkeys.push(await addPasskey(m.w, token, { password }));
+    }
+  },
   async changePassword(m, { admin, email }) {
     for (const { token, password } of await entries(m, admin, email))
       await m.call('POST /api/auth/cambiar-password', token, {
@@ -106,7 +117,7 @@ async function expectOwnerGetsIn(m, email) {
 test("nothing that a company's admin knows ever opens another company, and the mailbox's owner can always get in", async () => {
   const w = await createWorld();
   const [root, adminTokens] = [await w.token(ROOT), [await w.token(ADMIN), await w.token(BETA_ADMIN)]];
-  const person = (name, passwords) => ({ name, passwords, factors: [], tokens: [] });
+  const person = (name, passwords) => ({ name, passwords, factors: [], passkeys: [], tokens: [] });
   const choice = fc.integer({ min: 0, max: 1 });
   const steps = fc.array(
     fc.tuple(fc.constantFrom(...Object.keys(STEPS), 'create', 'invite', 'assign'), choice, fc.constantFrom(0, 0, 1)),

@@ -3,6 +3,7 @@
 import { decodeJwt } from 'jose';
 import { CHUNKS } from '../../src/generated/assets.ts';
 import { OWN_PAGE, registerApp, WITH_OIDC } from './apps.ts';
+import { addPasskey, assertionBy, softwareAuthenticator } from './authenticator.ts';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT } from './demo.ts';
 import { totp } from './world.ts';
 
@@ -63,6 +64,18 @@ const NEW_APP = { nombre: 'Facturas', redirect_uris: ['https://facturas.test/cal
 const someApp = (body) => async (w) => ({
   params: [(await w.asRoot('POST /api/adminapp/aplicaciones', NEW_APP)).id],
   body,
+});
+/** Someone in Alpha with a passkey. The caller's own account is left as it is, for the callers after it. */
+const passkeyOwner = async (w) => {
+  const someone = await alphaMember(w);
+  const token = await w.token(someone);
+  return { token, key: await addPasskey(w, token, someone) };
+};
+const ownPasskey = (body) => async (w, me) => ({
+  body,
+  params: [
+    me.email === ADMIN.email ? (await addPasskey(w, me.token, me)).stored.id : (await passkeyOwner(w)).key.stored.id,
+  ],
 });
 const bothFactors = async (w, me) => ({
   body: me.token && { password: me.password, codigo: totp((await w.enrol(me, me.token)).secreto) },
@@ -179,6 +192,29 @@ export const ROUTES = {
   ],
   'POST /api/auth/2fa/codigos': [SIGNED_IN, 2, bothFactors],
   'POST /api/auth/2fa/desactivar': [SIGNED_IN, 2, bothFactors],
+
+  'POST /api/auth/passkeys/opciones-registro': [SIGNED_IN, 2, (_w, me) => ({ body: me })],
+  'POST /api/auth/passkeys': [
+    SIGNED_IN,
+    2,
+    async (w, me) => ({
+      body: me.token && {
+        nombre: 'Móvil',
+        credencial: softwareAuthenticator().create(
+          await w.ok('POST /api/auth/passkeys/opciones-registro', me.token, me),
+        ),
+      },
+    }),
+  ],
+  'GET /api/auth/passkeys': [SIGNED_IN, 2],
+  'PUT /api/auth/passkeys/:id': [[401, 404, 404, OK, 404, 404], 2, ownPasskey({ nombre: 'Otra' })],
+  'DELETE /api/auth/passkeys/:id': [[401, 404, 404, OK, 404, 404], 2, ownPasskey()],
+  'POST /api/auth/passkeys/opciones-login': [PUBLIC, 0],
+  'POST /api/auth/passkeys/login': [
+    PUBLIC,
+    2,
+    async (w) => ({ body: { credencial: await assertionBy(w, (await passkeyOwner(w)).key) } }),
+  ],
 
   'GET /api/empresa': [MEMBERS, 2],
   'PUT /api/empresa': [ADMINS, 2, () => ({ body: { nif: 'B1' } })],

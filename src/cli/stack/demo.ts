@@ -6,6 +6,7 @@ import type { Db } from '../../platform/db/connection.ts';
 import { aplicaciones, empresas, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { stamps } from '../../platform/db/sql.ts';
 import { createHasher } from '../hash.ts';
+import { browserUrl, HOST } from './serve.ts';
 
 const ALPHA = { id: 'f1e2d3c4-0000-0000-0000-000000000000', nombre: 'Empresa Alpha SL', nombre_comercial: 'Alpha' };
 const BETA = { id: 'f1e2d3c4-0000-0000-0000-000000000001', nombre: 'Beta Servicios SL', nombre_comercial: 'Beta' };
@@ -89,11 +90,13 @@ export async function demoAccountLines(db: Db): Promise<string[]> {
 export const DEMO_APP = { id: 'f1e2d3c4-0000-0000-0000-0000000000a1', secret: 'demo-secret' };
 
 /** Its addresses follow PORT until a superadmin edits it. Returns what an app needs to be told. */
-export async function registerDemoApp(db: Db, origin: string): Promise<string[]> {
+export async function registerDemoApp(db: Db, port: number): Promise<string[]> {
+  const origin = browserUrl(port);
+  const at = (path: string): string[] => [origin + path, `http://${HOST}:${port}${path}`];
   const addresses = {
     url: `${origin}/entrar`,
-    redirect_uris: [`${origin}/callback`],
-    post_logout_redirect_uris: [`${origin}/`],
+    redirect_uris: at('/callback'),
+    post_logout_redirect_uris: at('/'),
   };
   const app = {
     id: DEMO_APP.id,

@@ -9,7 +9,7 @@ import { demoAccountLines, registerDemoApp, seedDemo } from './demo.ts';
 import { type Engine, openEngine } from './engine.ts';
 import { hranaHandler } from './hrana.ts';
 import { mailCatcher } from './mail-catcher.ts';
-import { HOST, serve } from './serve.ts';
+import { browserUrl, serve } from './serve.ts';
 import { basePort, isRemote, workerSettings } from './settings.ts';
 import { startWorker } from './worker.ts';
 
@@ -65,7 +65,7 @@ export async function startStack(main: string = OWN_WORKER): Promise<Stack> {
   const settings = await workerSettings(env);
   const config = await loadConfig(settings);
   const onStop = stopOnSignal();
-  const report = [`Pages and API   http://${HOST}:${port}`, `API reference   http://${HOST}:${port}/docs`];
+  const report = [`Pages and API   ${browserUrl(port)}`, `API reference   ${browserUrl(port)}/docs`];
 
   const database = env.TURSO_DATABASE_URL ? new URL(config.database.url).host : embeddedFile(env);
   console.log(`Database: ${database}`);
@@ -89,13 +89,12 @@ export async function startStack(main: string = OWN_WORKER): Promise<Stack> {
       mailCatcher({ file: join(dataDir(env), 'mail.jsonl'), print: console.log }),
     );
     onStop(server.close);
-    report.push(`Caught mail     ${server.url}`);
+    report.push(`Caught mail     ${browserUrl(port + 2)}`);
   }
   const demoAccounts = env.TURSO_DATABASE_URL ? [] : await demoAccountLines(connect(config.database));
   if (demoAccounts.length > 0) {
     report.push('', 'Demo accounts:', ...demoAccounts);
-    if (config.oidc)
-      report.push('', 'Demo app:', ...(await registerDemoApp(connect(config.database), `http://${HOST}:${port + 3}`)));
+    if (config.oidc) report.push('', 'Demo app:', ...(await registerDemoApp(connect(config.database), port + 3)));
   }
 
   const worker = await startWorker({ name: 'llavero', main, port, folder: join(dataDir(env), 'worker'), settings });

@@ -12,6 +12,11 @@ export interface Listening {
 
 export const HOST = '127.0.0.1';
 
+/** For people. A passkey's RP ID cannot be an IP address. */
+export function browserUrl(port: number): string {
+  return `http://localhost:${port}`;
+}
+
 /** These servers ask for no password, so a web page open on this machine must not be able to use them. */
 function isFromWebPage({ headers, url }: Request): boolean {
   return headers.has('Origin') || ![HOST, 'localhost'].includes(new URL(url).hostname);

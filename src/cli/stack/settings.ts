@@ -6,7 +6,7 @@ import { SETTING_NAMES } from '../../platform/settings.ts';
 import type { Environment } from '../environment.ts';
 import { CommandError, dataDir, devVars } from '../environment.ts';
 import { newPrivateKeys } from '../keys.ts';
-import { HOST } from './serve.ts';
+import { browserUrl, HOST } from './serve.ts';
 
 export function basePort(env: Environment): number {
   const port = Number(env.PORT || 8787);
@@ -51,8 +51,8 @@ export async function workerSettings(env: Environment): Promise<Record<string, s
   );
   return {
     ...(!isRemote(env) && { NODE_ENV: 'development', SIGNUP: 'open' }),
-    APP_URL: `http://${HOST}:${port}/`,
-    PUBLIC_URL: `http://${HOST}:${port}`,
+    APP_URL: `${browserUrl(port)}/`,
+    PUBLIC_URL: browserUrl(port),
     MAIL_FROM: 'Llavero <acceso@llavero.localhost>',
     ...(await generatedSecrets(env)),
     ...(env.PAGES === 'false' && { OIDC_PRIVATE_KEYS: '' }),

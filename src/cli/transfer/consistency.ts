@@ -19,6 +19,9 @@ export function checkConsistency(dataset: Dataset, { faults }: Findings): void {
   if (accounts.size === dataset.usuarios.length)
     unique(dataset.usuario_empresas, 'user and company', (row) => row.usuario_id + row.empresa_id);
   unique(dataset.invitaciones, 'address and company', (row) => row.email + row.empresa_id);
+  unique(dataset.passkeys, 'credential', (row) => row.credencial_id);
+  for (const { usuario_id, at } of dataset.passkeys)
+    if (!accounts.has(usuario_id)) faults.push(`${at}: names an account that the file lacks`);
   unique(dataset.aplicaciones, 'id', ({ id }) => id);
   unique(dataset.auditoria, 'id', ({ id }) => id);
 

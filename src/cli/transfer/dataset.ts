@@ -3,6 +3,7 @@ import type {
   auditoria,
   empresas,
   invitaciones,
+  passkeys,
   usuarioEmpresas,
   usuarios,
 } from '../../platform/db/schema.ts';
@@ -23,6 +24,7 @@ export interface Dataset {
   empresas: Company[];
   usuario_empresas: Membership[];
   invitaciones: (typeof invitaciones.$inferInsert & Located)[];
+  passkeys: (typeof passkeys.$inferInsert & Located)[];
   aplicaciones: (typeof aplicaciones.$inferInsert & Located)[];
   auditoria: (typeof auditoria.$inferInsert & Located)[];
 }
@@ -34,7 +36,15 @@ export interface Findings {
 }
 
 export function emptyDataset(): Dataset {
-  return { usuarios: [], empresas: [], usuario_empresas: [], invitaciones: [], aplicaciones: [], auditoria: [] };
+  return {
+    usuarios: [],
+    empresas: [],
+    usuario_empresas: [],
+    invitaciones: [],
+    passkeys: [],
+    aplicaciones: [],
+    auditoria: [],
+  };
 }
 
 /** Names are the same whatever their case and spacing. Accents do count: Peña is not Pena. */

@@ -105,6 +105,18 @@ const aplicacion = z.strictObject({
   ...times,
 });
 
+const passkey = z.strictObject({
+  id,
+  usuario_id: id,
+  nombre: text,
+  credencial_id: text,
+  clave_publica: text,
+  algoritmo: z.enum(['ES256', 'RS256']),
+  contador: count,
+  ultimo_uso: z.nullable(time),
+  created_at: time,
+});
+
 const SLICE_BYTES = 65_536;
 
 /** Calls `onValue` with each value at one of `paths`, and keeps none: `JSON.parse` would hold the file twice. */
@@ -140,6 +152,7 @@ export function readExport(file: Buffer, findings: Findings): Dataset {
     ['empresas', collect(empresa, dataset.empresas)],
     ['usuario_empresas', collect(membresia, dataset.usuario_empresas)],
     ['invitaciones', collect(invitacion, dataset.invitaciones)],
+    ['passkeys', collect(passkey, dataset.passkeys)],
     ['aplicaciones', collect(aplicacion, dataset.aplicaciones)],
     ['auditoria', collect(evento, dataset.auditoria)],
   ]);

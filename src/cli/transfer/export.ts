@@ -9,6 +9,7 @@ import {
   auditoria,
   empresas,
   invitaciones,
+  passkeys,
   usuarioEmpresas,
   usuarios,
 } from '../../platform/db/schema.ts';
@@ -109,6 +110,7 @@ async function* exportText(db: Db, outcome: Outcome): AsyncGenerator<string> {
     readAll(db, invitaciones, ['id']),
     (row) => accountIds.has(row.invitador_id) && companyIds.has(row.empresa_id) && row,
   );
+  yield* section(counts, 'passkeys', readAll(db, passkeys, ['id']), (row) => accountIds.has(row.usuario_id) && row);
   yield* section(counts, 'aplicaciones', readAll(db, aplicaciones, ['id']), (row) => row);
   // The log only grows, so it can be cut at the mark however long it takes to read.
   outcome.isConsistent = await isUnchangedSince(db, mark);

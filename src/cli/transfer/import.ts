@@ -9,6 +9,7 @@ import {
   auditoria,
   empresas,
   invitaciones,
+  passkeys,
   usuarioEmpresas,
   usuarios,
 } from '../../platform/db/schema.ts';
@@ -39,6 +40,12 @@ const SECTIONS: { name: keyof Dataset; label: string; table: SQLiteTable; when?:
   { name: 'usuarios', label: 'users', table: usuarios },
   { name: 'usuario_empresas', label: 'memberships', table: usuarioEmpresas, when: parentsExist('usuario_id') },
   { name: 'invitaciones', label: 'invitations', table: invitaciones, when: parentsExist('invitador_id') },
+  {
+    name: 'passkeys',
+    label: 'passkeys',
+    table: passkeys,
+    when: sql`exists (select 1 from usuarios where id = incoming.usuario_id)`,
+  },
   { name: 'aplicaciones', label: 'apps', table: aplicaciones },
   { name: 'auditoria', label: 'audit events', table: auditoria },
 ];

@@ -9,6 +9,7 @@ import {
   auditoria,
   empresas,
   invitaciones,
+  passkeys,
   usuarioEmpresas,
   usuarios,
 } from '../../platform/db/schema.ts';
@@ -22,18 +23,20 @@ interface Matched<T> {
 }
 
 interface MatchedAccounts extends Matched<Account> {
+  /** Those that have changed since the file was written. A way in that their owner removed must not come back. */
+  movedOn: Set<string>;
   /** By the file's id: why an account cannot be given memberships. */
   barred: Map<string, { severity: keyof Findings; reason: string }>;
 }
 
 async function matchAccounts(db: Db, accounts: Account[], findings: Findings): Promise<MatchedAccounts> {
-  const { id, email, email_canonico, superadmin, email_verificado } = usuarios;
+  const { id, email, email_canonico, superadmin, email_verificado, version, updated_at } = usuarios;
   const stored = await lookUp(
     accounts.map((account) => [account.id, canonicalEmail(account.email)]),
     (keys) => {
       const addresses = sql`(select value ->> 1 from ${keys})`;
       return db
-        .select({ id, email, email_canonico, superadmin, email_verificado })
+        .select({ id, email, email_canonico, superadmin, email_verificado, version, updated_at })
         .from(usuarios)
         .where(sql`id in (select value ->> 0 from ${keys}) or email in ${addresses} or email_canonico in ${addresses}`);
     },
@@ -45,7 +48,7 @@ async function matchAccounts(db: Db, accounts: Account[], findings: Findings): P
     stored.filter((row) => !inFile.has(row.email)).map((row) => [row.email_canonico ?? row.email, row]),
   );
   const byId = new Map(stored.map((row) => [row.id, row]));
-  const matched: MatchedAccounts = { fresh: [], storedIds: new Map(), barred: new Map() };
+  const matched: MatchedAccounts = { fresh: [], storedIds: new Map(), movedOn: new Set(), barred: new Map() };
 
   for (const account of accounts) {
     const existing =
@@ -60,6 +63,8 @@ async function matchAccounts(db: Db, accounts: Account[], findings: Findings): P
       continue;
     }
     matched.storedIds.set(account.id, existing.id);
+    if (!idHolder || existing.version !== account.version || existing.updated_at !== account.updated_at)
+      matched.movedOn.add(account.id);
     if (!idHolder && !account.idIsGenerated)
       findings.warnings.push(`${account.at}: ${account.email} already exists and keeps its id, ${existing.id}`);
     if (existing.superadmin) {
@@ -152,6 +157,7 @@ export async function reconcile(db: Db, dataset: Dataset, findings: Findings): P
       ...row,
       invitador_id: accounts.storedIds.get(row.invitador_id) ?? row.invitador_id,
     })),
+    passkeys: (await freshById(db, passkeys, dataset.passkeys)).filter((row) => !accounts.movedOn.has(row.usuario_id)),
     aplicaciones: await freshById(db, aplicaciones, dataset.aplicaciones),
     auditoria: await freshById(db, auditoria, dataset.auditoria),
   };

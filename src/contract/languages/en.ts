@@ -133,6 +133,12 @@ export default {
   'Activa JavaScript para iniciar sesión o elegir tu contraseña.':
     'Turn on JavaScript to sign in or choose your password.',
   'Admin reseteado: admin@empresa.com / admin123': 'Admin reset: admin@empresa.com / admin123',
+  'No se ha podido añadir la llave de acceso. Vuelve a intentarlo.': 'The passkey could not be added. Try again.',
+  'Una cuenta admite como máximo 20 llaves de acceso': 'An account can have at most 20 passkeys',
+  'credencial debe ser lo que da toJSON() en el navegador': 'credencial must be what toJSON() gives in the browser',
+  'Llave de acceso añadida': 'Passkey added',
+  'Llave de acceso actualizada': 'Passkey updated',
+  'Llave de acceso eliminada': 'Passkey removed',
 
   // Mail
   'Si no has sido tú, restablece tu contraseña cuanto antes y avisa a tu administrador.':
@@ -207,6 +213,14 @@ export default {
   'Se acaba de usar uno de los códigos de recuperación de tu cuenta. Ese código ya no sirve.':
     'One of your account’s recovery codes has just been used. It no longer works.',
   'O copia esta dirección en tu navegador:': 'Or copy this address into your browser:',
+  'Se ha añadido una llave de acceso a tu cuenta. Quien la tenga puede entrar sin contraseña.':
+    'A passkey has been added to your account. Whoever holds it can sign in without a password.',
+  'Si no has sido tú, restablece tu contraseña y elimina esa llave en «Mi cuenta».':
+    'If this was not you, reset your password and remove that passkey in “My account”.',
+  'Se ha eliminado una llave de acceso de tu cuenta.': 'A passkey has been removed from your account.',
+  'Se acaba de elegir una contraseña nueva, y se han cerrado todas tus sesiones. Tus llaves de acceso siguen sirviendo: revísalas en «Mi cuenta», y elimina las que no reconozcas.':
+    'A new password has just been chosen, and you have been signed out everywhere. Your passkeys still work: review them in “My account”, and remove any that you do not recognise.',
+  'Revisar mis llaves de acceso': 'Review my passkeys',
 
   // The pages
   'La empresa exige verificación en dos pasos. Actívala aquí para entrar.':
@@ -552,4 +566,20 @@ export default {
   'Contraseña y código': 'Password and code',
   'Contraseña y llave de acceso': 'Password and passkey',
   'Llave de acceso': 'Passkey',
+  'Alta de una llave de acceso iniciada': 'Passkey set-up started',
+  'Entrar con una llave de acceso': 'Sign in with a passkey',
+  'El navegador no ha creado la llave. Puede que este dispositivo ya tenga una.':
+    'The browser did not create the passkey. This device may already have one.',
+  'Nombre de la llave': 'Passkey name',
+  'Para reconocerla después, como «Portátil».': 'To recognise it later, such as “Laptop”.',
+  'Añadir una llave de acceso': 'Add a passkey',
+  'Llaves de acceso': 'Passkeys',
+  'Entras con la huella, la cara o el PIN de tu dispositivo, sin contraseña. Cuentan como verificación en dos pasos.':
+    'You sign in with your device’s fingerprint, face or PIN, and no password. They count as two-step verification.',
+  'No tienes ninguna.': 'You have none.',
+  'Último uso: {fecha}': 'Last used: {fecha}',
+  Renombrar: 'Rename',
+  'Se cerrarán las demás sesiones iniciadas con ella.': 'The other sessions that it started will end.',
+  'La empresa exige verificación en dos pasos. Entra con tu llave de acceso.':
+    'This company requires two-step verification. Sign in with your passkey.',
 };

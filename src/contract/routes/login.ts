@@ -36,7 +36,9 @@ export const loginApi = {
     summary: 'Log in. An account with a second factor gets a challenge in place of a token',
     access: 'public',
     body: object({ email, password: currentPassword('password'), empresa_id: wantedCompany }),
-    answer: messageAndData(z.union([loginData, z.object({ requiere_2fa: z.literal(true), desafio: string })])),
+    answer: messageAndData(
+      z.union([loginData, z.object({ requiere_2fa: z.literal(true), desafio: string, tiene_passkey: onlyIfTrue })]),
+    ),
     errors: ['credenciales_invalidas', 'usuario_desactivado', 'sin_empresas', '2fa_no_disponible'],
   },
 } satisfies Specs;

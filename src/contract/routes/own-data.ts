@@ -43,6 +43,7 @@ const ownData = z.object({
   ),
   invitaciones: z.array(z.object({ empresa: string, rol, created_at: string, expira_en: string })),
   correos: z.array(z.object({ tipo: string, destinatario: string, estado: string, created_at: string })),
+  passkeys: z.array(z.object({ nombre: string, ultimo_uso: nullableString, created_at: string })),
   redes: z.array(string),
   eventos: z.array(evento),
   /** Pass it as `?cursor=` for older events. */

@@ -16,6 +16,9 @@ export const profileApi = {
         empresas: z.optional(listedCompanies),
         idioma: z.optional(string),
         tiene_2fa: onlyIfTrue,
+        tiene_passkey: onlyIfTrue,
+        /** This login passed a second factor. */
+        cumple_2fa: onlyIfTrue,
         codigos_restantes: z.optional(z.number()),
         email_verificado: z.optional(z.literal(false)),
       }),

@@ -2,6 +2,7 @@ import * as z from 'zod/mini';
 import { currentPassword, object, text } from '../fields.ts';
 import { say } from '../phrases.ts';
 import { data, message, messageAndData, type Spec, type Specs, string } from '../spec.ts';
+import { assertion } from '../webauthn.ts';
 import { loginData } from './login.ts';
 
 const codigo = text('codigo', 64).check(z.minLength(1, say('El código es obligatorio')));
@@ -26,7 +27,7 @@ export const secondFactorApi = {
     checksOwnLiveness: true,
     body: object({ password }),
     answer: data(z.object({ secreto: string, uri: string })),
-    errors: ['password_incorrecta', '2fa_ya_activo', 'demasiados_intentos', '2fa_no_disponible'],
+    errors: ['password_incorrecta', 'requiere_2fa', '2fa_ya_activo', 'demasiados_intentos', '2fa_no_disponible'],
   },
   'POST /api/auth/2fa/activar': {
     summary: 'Finish enrolment with a code; gives the recovery codes, once, and ends the other logins',
@@ -34,14 +35,25 @@ export const secondFactorApi = {
     checksOwnLiveness: true,
     body: object({ codigo }),
     answer: recoveryCodes,
-    errors: ['codigo_invalido', '2fa_ya_activo', '2fa_no_configurado', 'demasiados_intentos', '2fa_no_disponible'],
+    errors: [
+      'codigo_invalido',
+      'requiere_2fa',
+      '2fa_ya_activo',
+      '2fa_no_configurado',
+      'demasiados_intentos',
+      '2fa_no_disponible',
+    ],
   },
   'POST /api/auth/2fa/verificar': {
-    summary: "Answer a login's challenge with a TOTP or recovery code",
+    summary: "Answer a login's challenge with a TOTP or recovery code, or with a passkey",
     access: 'public',
-    body: object({ desafio: z.string(say('desafio es obligatorio')), codigo }),
+    body: object({
+      desafio: z.string(say('desafio es obligatorio')),
+      codigo: z.optional(codigo),
+      credencial: z.optional(assertion),
+    }),
     answer: messageAndData(loginData),
-    errors: ['desafio_invalido', 'codigo_invalido', 'sin_empresas', '2fa_no_disponible'],
+    errors: ['desafio_invalido', 'codigo_invalido', 'credenciales_invalidas', 'sin_empresas', '2fa_no_disponible'],
   },
   'POST /api/auth/2fa/codigos': {
     summary: 'Replace the recovery codes',

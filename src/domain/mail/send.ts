@@ -35,6 +35,9 @@ const LINK_OF: Partial<Record<MailKind, LinkPurpose>> = {
   invitacion: 'invitacion',
 };
 
+/** Notices whose link is only the way to the pages. */
+const LEAD_TO_PAGES: MailKind[] = ['registro_existente', 'password_restablecida_passkeys'];
+
 /** For a row of `correos`: its invitation is gone, or its account has changed since. */
 const IS_OVERTAKEN = sql`(tipo != 'registro' and not exists (select 1 from invitaciones i where i.id = correos.invitacion_id) and not exists
   (select 1 from usuarios u where u.id = correos.usuario_id and u.version = correos.usuario_version))`;
@@ -66,7 +69,7 @@ function claim({ db }: Job, which: SQL): Rows<Claimed> {
 async function linkFor({ config }: Job, mail: Claimed): Promise<URL | 'overtaken' | 'expired' | undefined> {
   const issuedMs = Date.parse(mail.created_at);
   const purpose = LINK_OF[mail.tipo];
-  if (!purpose) return mail.tipo === 'registro_existente' ? new URL(config.appUrl) : undefined;
+  if (!purpose) return LEAD_TO_PAGES.includes(mail.tipo) ? new URL(config.appUrl) : undefined;
   const subject = mail.invitacion_id ?? mail.usuario_id ?? mail.destinatario;
   if (mail.overtaken) return 'overtaken';
   if (Date.now() >= issuedMs + LINK_TTL_SECONDS[purpose] * 1000) return 'expired';

@@ -104,6 +104,22 @@ const WORDING: Record<MailKind, Wording> = {
     body: 'Desde ahora, para entrar en tu cuenta basta con la contraseña.',
     footer: NOT_YOU,
   },
+  passkey_creada: {
+    subject: 'Llave de acceso añadida',
+    body: 'Se ha añadido una llave de acceso a tu cuenta. Quien la tenga puede entrar sin contraseña.',
+    footer: 'Si no has sido tú, restablece tu contraseña y elimina esa llave en «Mi cuenta».',
+  },
+  passkey_eliminada: {
+    subject: 'Llave de acceso eliminada',
+    body: 'Se ha eliminado una llave de acceso de tu cuenta.',
+    footer: NOT_YOU,
+  },
+  password_restablecida_passkeys: {
+    subject: 'Tu contraseña se ha restablecido',
+    body: 'Se acaba de elegir una contraseña nueva, y se han cerrado todas tus sesiones. Tus llaves de acceso siguen sirviendo: revísalas en «Mi cuenta», y elimina las que no reconozcas.',
+    button: 'Revisar mis llaves de acceso',
+    footer: 'Si no has sido tú, alguien lee tu correo: protégelo, restablece tu contraseña y avisa a tu administrador.',
+  },
   '2fa_bloqueado': {
     subject: 'Demasiados códigos incorrectos en tu cuenta',
     body: 'Alguien que conoce tu contraseña ha fallado cinco veces el código de verificación. No se aceptará ninguno durante unos minutos.',

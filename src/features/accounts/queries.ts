@@ -17,6 +17,7 @@ import { replacePassword, VOIDED_LINKS } from '../../domain/credentials.ts';
 import { deleteAccount, deletionEvent, refuseIfIndispensable, voidInvitationsTo } from '../../domain/deletion.ts';
 import { dropOrphanedInvitations } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
+import { HAS_PASSKEY, IS_ENROLLED } from '../../domain/login-method.ts';
 import { endLogins, hasLogins } from '../../domain/logins.ts';
 import { queueAccountMail } from '../../domain/mail/queue.ts';
 import { reassignAddress, removeSecondFactors } from '../../domain/ownership.ts';
@@ -42,7 +43,7 @@ const accountColumns = {
   estado: usuarios.estado,
   email_verificado: usuarios.email_verificado,
   superadmin: usuarios.superadmin,
-  tiene_2fa: usuarios.totp_activo,
+  tiene_2fa: sql`${IS_ENROLLED}`.mapWith(Boolean),
   created_at: usuarios.created_at,
   updated_at: usuarios.updated_at,
 };
@@ -133,14 +134,14 @@ export async function endAccountLogins(store: Store, caller: Caller, id: string)
 /** The lost device may hold a login, so those end too. */
 export async function dropSecondFactor(store: Store, caller: Caller, id: string): Promise<void> {
   const event: AuditEvent = { accion: '2fa_desactivado', actor: caller, usuario: { id } };
-  const hasFactor = sql`(select totp_secreto is not null from usuarios where id = ${id})`;
+  const hasFactor = sql`(select totp_secreto is not null or ${HAS_PASSKEY} from usuarios where id = ${id})`;
   const refusals = [...refuseUnlessMayChange(store, caller, id), skipUnless(sql`${hasFactor} or ${hasLogins(id)}`)];
   await commit(store, event, refusals, (applied) => [
     ...queueAccountMail(
       store,
       '2fa_desactivado',
       id,
-      sql`${applied} and (select totp_activo from usuarios where id = ${id})`,
+      sql`${applied} and (select ${IS_ENROLLED} from usuarios where id = ${id})`,
     ),
     ...removeSecondFactors(store, id, applied),
     ...endLogins(store, id, applied),

@@ -7,7 +7,7 @@ import { commit } from '../../domain/change.ts';
 import { companiesColumn } from '../../domain/company-list.ts';
 import type { Account } from '../../domain/credentials.ts';
 import { refuseIfChanged } from '../../domain/credentials.ts';
-import { madeBy } from '../../domain/login-method.ts';
+import { HAS_PASSKEY, madeBy } from '../../domain/login-method.ts';
 import { endOldestLogins } from '../../domain/logins.ts';
 import type { Refusal } from '../../domain/refusal.ts';
 import { refuse } from '../../domain/refusal.ts';
@@ -22,18 +22,19 @@ import type { Scope } from '../../platform/http/scope.ts';
 export async function readForLogin(
   store: Store,
   address: Address,
-): Promise<{ account?: Account & LoginAccount; blockedUntil: number }> {
+): Promise<{ account?: Account & LoginAccount & { hasPasskey: boolean }; blockedUntil: number }> {
   const [row] = await store.db
     .select({
       account: getTableColumns(usuarios),
       empresas: companiesColumn(madeBy('password')),
+      hasPasskey: sql`${HAS_PASSKEY}`.mapWith(Boolean),
       blockedUntil: blockedUntil(store, 'password', address.canonical),
     })
     .from(ONE_ROW)
     .leftJoin(usuarios, eq(usuarios.id, accountId(address)));
   if (!row) throw new Error('A one-row query returned none');
   return {
-    account: row.account ? { ...row.account, empresas: row.empresas } : undefined,
+    account: row.account ? { ...row.account, empresas: row.empresas, hasPasskey: row.hasPasskey } : undefined,
     blockedUntil: row.blockedUntil,
   };
 }

@@ -41,6 +41,9 @@ export const loginRoutes: Route[] = [
     };
     if (!account.totp_activo) return startLogin(scope, account, login);
     const desafio = await openChallenge(scope, account, login);
-    return { mensaje: 'Introduce tu código de verificación', datos: { requiere_2fa: true as const, desafio } };
+    return {
+      mensaje: 'Introduce tu código de verificación',
+      datos: { requiere_2fa: true as const, desafio, tiene_passkey: account.hasPasskey || undefined },
+    };
   }),
 ];

@@ -10,6 +10,7 @@ import { commit, commitAndRead } from '../../domain/change.ts';
 import { refuseMissingCompany } from '../../domain/companies.ts';
 import { dropOrphanedInvitations } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
+import { IS_ENROLLED } from '../../domain/login-method.ts';
 import { refuseLastAdmin, upsertMembership } from '../../domain/memberships.ts';
 import { createUnproven, lockOutBeforeJoining } from '../../domain/ownership.ts';
 import type { Refusal } from '../../domain/refusal.ts';
@@ -38,7 +39,7 @@ const memberColumns = {
   nombre: usuarios.nombre,
   rol,
   estado,
-  tiene_2fa: usuarios.totp_activo,
+  tiene_2fa: sql`${IS_ENROLLED}`.mapWith(Boolean),
   email_verificado: usuarios.email_verificado,
   ultimo_acceso: usuarioEmpresas.ultimo_acceso,
   created_at,

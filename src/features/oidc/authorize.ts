@@ -60,8 +60,8 @@ export function checkRequest(params: Params): void {
   if (code) throw new OAuthError(code, description);
 }
 
-function backToApp({ config }: Scope, { redirectUri, params }: Addressed, answer: Record<string, string>): string {
-  return withQuery(redirectUri, { ...answer, state: params.get('state'), iss: config.publicUrl });
+function backToApp({ publicUrl }: Scope, { redirectUri, params }: Addressed, answer: Record<string, string>): string {
+  return withQuery(redirectUri, { ...answer, state: params.get('state'), iss: publicUrl });
 }
 
 /** Gives the URL that takes the code to the app. */

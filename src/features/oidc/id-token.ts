@@ -33,7 +33,7 @@ export function signIdToken(
 ): Promise<string> {
   const { key, kid } = requireKeys(scope).signer;
   return new SignJWT({
-    iss: scope.config.publicUrl,
+    iss: scope.publicUrl,
     aud: grant.aplicacion_id,
     ...userClaims(login, rol, grant.empresa_id),
     sid: login.sid,
@@ -53,5 +53,5 @@ export async function readIdToken(scope: Scope, token: string): Promise<z.output
     () => idTokenClaims.safeParse(decodeJwt(token)).data,
     () => undefined,
   );
-  return claims?.iss === scope.config.publicUrl ? claims : undefined;
+  return claims?.iss === scope.publicUrl ? claims : undefined;
 }

@@ -18,11 +18,11 @@ import { credentialsOf, exchange, revoke, userInfo } from './tokens.ts';
 
 const route = routesOf(oidcApi);
 
-function discovery({ config }: Scope): object {
-  const at = (path: string): string => `${config.publicUrl}/oauth/${path}`;
+function discovery({ publicUrl }: Scope): object {
+  const at = (path: string): string => `${publicUrl}/oauth/${path}`;
   const clientAuthentication = ['client_secret_basic', 'client_secret_post', 'none'];
   return {
-    issuer: config.publicUrl,
+    issuer: publicUrl,
     authorization_endpoint: at('authorize'),
     token_endpoint: at('token'),
     userinfo_endpoint: at('userinfo'),

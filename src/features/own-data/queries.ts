@@ -18,6 +18,7 @@ import {
   empresas,
   intentos,
   invitaciones,
+  passkeys,
   sesiones,
   usuarioEmpresas,
   usuarios,
@@ -51,7 +52,7 @@ function ownEvents({ db }: Store, id: string): List<Event> {
 
 export async function readOwnData(store: Store, id: string, cursor: PageQuery['cursor']): Promise<OwnData> {
   const { db } = store;
-  const [cuenta, memberships, logins, invitations, mail, networks, events] = await db.batch([
+  const [cuenta, memberships, logins, invitations, mail, keys, networks, events] = await db.batch([
     db
       .select({
         id: usuarios.id,
@@ -115,6 +116,10 @@ export async function readOwnData(store: Store, id: string, cursor: PageQuery['c
       .from(correos)
       .where(sql`usuario_id = ${id} and tipo != 'confirmar_email'`),
     db
+      .select({ nombre: passkeys.nombre, ultimo_uso: passkeys.ultimo_uso, created_at: passkeys.created_at })
+      .from(passkeys)
+      .where(eq(passkeys.usuario_id, id)),
+    db
       .select({ red: sql<string>`red` })
       .from(intentos)
       .where(sql`tipo = 'red_conocida' and sujeto = ${accountAddress(id)}`),
@@ -127,6 +132,7 @@ export async function readOwnData(store: Store, id: string, cursor: PageQuery['c
     sesiones: logins,
     invitaciones: invitations,
     correos: mail,
+    passkeys: keys,
     redes: networks.map(({ red }) => red),
     eventos: page.datos,
     eventos_siguiente: page.siguiente,

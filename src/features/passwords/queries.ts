@@ -5,6 +5,7 @@ import { accountId, isActive } from '../../domain/accounts.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commit, commitAndRead } from '../../domain/change.ts';
 import { refuseIfChanged, replacePassword } from '../../domain/credentials.ts';
+import { HAS_PASSKEY } from '../../domain/login-method.ts';
 import { queueAccountMail, resendInvitations } from '../../domain/mail/queue.ts';
 import { proveMailbox } from '../../domain/ownership.ts';
 import type { Refusal } from '../../domain/refusal.ts';
@@ -30,13 +31,15 @@ export async function changePassword(
 }
 
 export async function resetPassword(store: Store, account: Credentials, hash: string): Promise<void> {
+  const keepsPasskeys = sql`(select ${HAS_PASSKEY} from usuarios where id = ${account.id})`;
   await commit(
     store,
     ownEvent('password_restablecida', account),
     [refuseIfChanged('token_utilizado', account)],
     (applied) => [
       ...proveMailbox(store, account.id, hash, applied),
-      ...queueAccountMail(store, 'password_restablecida', account.id, applied),
+      ...queueAccountMail(store, 'password_restablecida', account.id, sql`${applied} and not ${keepsPasskeys}`),
+      ...queueAccountMail(store, 'password_restablecida_passkeys', account.id, sql`${applied} and ${keepsPasskeys}`),
     ],
   );
 }

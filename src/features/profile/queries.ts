@@ -17,7 +17,7 @@ import {
   roleIn,
   selectCaller,
 } from '../../domain/liveness.ts';
-import { howMade } from '../../domain/login-method.ts';
+import { HAS_PASSKEY, howMade } from '../../domain/login-method.ts';
 import { noteEntry } from '../../domain/memberships.ts';
 import { refuse, skipUnless } from '../../domain/refusal.ts';
 import { usuarios } from '../../platform/db/schema.ts';
@@ -26,6 +26,7 @@ import { iso, type Store, wouldChange } from '../../platform/db/sql.ts';
 type Profile = CallerRow & {
   empresas: Company[];
   totp_activo: boolean;
+  hasPasskey: boolean;
   idioma: string | null;
   email_verificado: boolean;
   codigos_restantes: number | null;
@@ -35,6 +36,7 @@ export async function readProfile(store: Store, claims: Claims): Promise<Profile
   const more = {
     empresas: companiesColumn(howMade(claims.sid)),
     totp_activo: usuarios.totp_activo,
+    hasPasskey: sql`${HAS_PASSKEY}`.mapWith(Boolean),
     idioma: usuarios.idioma,
     email_verificado: usuarios.email_verificado,
     codigos_restantes: sql<number | null>`json_array_length(codigos_recuperacion)`,

@@ -9,14 +9,8 @@ const route = routesOf(profileApi);
 export const profileRoutes: Route[] = [
   route('GET /api/auth/me', async (c, scope) => {
     const claims = c.get('claims');
-    const {
-      empresas,
-      passedSecondFactor: _passed,
-      totp_activo,
-      email_verificado,
-      codigos_restantes,
-      ...profile
-    } = await readProfile(scope, claims);
+    const { empresas, passedSecondFactor, hasPasskey, totp_activo, email_verificado, codigos_restantes, ...profile } =
+      await readProfile(scope, claims);
     return {
       datos: {
         ...profile,
@@ -24,6 +18,8 @@ export const profileRoutes: Route[] = [
         empresas: profile.rol === 'superadmin' ? undefined : listed(empresas),
         idioma: profile.idioma ?? undefined,
         tiene_2fa: totp_activo || undefined,
+        tiene_passkey: hasPasskey || undefined,
+        cumple_2fa: passedSecondFactor || undefined,
         codigos_restantes: codigos_restantes ?? undefined,
         email_verificado: email_verificado ? undefined : email_verificado,
       },

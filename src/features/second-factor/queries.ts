@@ -15,17 +15,17 @@ import { refuseIfSpent, useUp } from '../../domain/second-factor.ts';
 import type { LoginAccount } from '../../domain/sign-in.ts';
 import { blockedUntil } from '../../domain/throttle.ts';
 import { usuarios } from '../../platform/db/schema.ts';
+import type { Rows } from '../../platform/db/sql.ts';
 import { iso, type Store } from '../../platform/db/sql.ts';
 
 function openChallenge({ now }: Store, sid: string): SQL {
   return sql`from sesiones where id = ${sid} and pendiente and expira_en > ${iso(now)}`;
 }
 
-export async function readChallenge(
-  store: Store,
-  sid: string,
-): Promise<(Account & LoginAccount & { codeBlockedUntil: number }) | undefined> {
-  const [account] = await store.db
+export type Challenged = Account & LoginAccount & { codeBlockedUntil: number };
+
+export function selectChallenged(store: Store, sid: string): Rows<Challenged> {
+  return store.db
     .select({
       ...getTableColumns(usuarios),
       empresas: companiesColumn(madeBy('password_codigo')),
@@ -33,7 +33,6 @@ export async function readChallenge(
     })
     .from(usuarios)
     .where(sql`id = (select usuario_id ${openChallenge(store, sid)}) and totp_activo`);
-  return account;
 }
 
 export async function savePendingSecret(

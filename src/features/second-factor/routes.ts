@@ -1,24 +1,31 @@
 import type { Claims } from '../../contract/claims.ts';
-import { ApiError } from '../../contract/errors.ts';
+import { ApiError, invalidField } from '../../contract/errors.ts';
+import { say } from '../../contract/phrases.ts';
 import { secondFactorApi } from '../../contract/routes/second-factor.ts';
-import { confirmPassword } from '../../domain/attempts.ts';
+import type { Assertion } from '../../contract/webauthn.ts';
+import { confirmPassword, wrongGuess } from '../../domain/attempts.ts';
 import { readOwnCredentials } from '../../domain/credentials.ts';
 import { refuseUnlessLive } from '../../domain/liveness.ts';
+import { refuseReplacingFactor } from '../../domain/login-method.ts';
+import type { StoredPasskey } from '../../domain/passkey-proof.ts';
+import { confirmPasskey, selectPasskey } from '../../domain/passkey-proof.ts';
 import type { Confirmed } from '../../domain/second-factor.ts';
-import {
-  confirmCode,
-  confirmIdentity,
-  refuseIfSpent,
-  requireEncryptionKeys,
-  useUp,
-} from '../../domain/second-factor.ts';
+import { confirmCode, confirmIdentity, requireEncryptionKeys, spending } from '../../domain/second-factor.ts';
 import { obstacle, startLogin } from '../../domain/sign-in.ts';
 import { seal } from '../../platform/crypto/sealing.ts';
 import { newRecoveryCodes, newTotpSecret } from '../../platform/crypto/second-factor.ts';
 import { readLink } from '../../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import type { Scope } from '../../platform/http/scope.ts';
-import { activate, readChallenge, refuseIfClosed, renewRecoveryCodes, savePendingSecret, turnOff } from './queries.ts';
+import type { Challenged } from './queries.ts';
+import {
+  activate,
+  refuseIfClosed,
+  renewRecoveryCodes,
+  savePendingSecret,
+  selectChallenged,
+  turnOff,
+} from './queries.ts';
 
 const route = routesOf(secondFactorApi);
 
@@ -32,6 +39,28 @@ async function confirmBothFactors(
   return confirmIdentity(scope, claims, account, typed);
 }
 
+async function answerByCode(scope: Scope, account: Challenged, codigo: string | undefined): Promise<Confirmed> {
+  if (!codigo) throw invalidField('codigo', say('El código es obligatorio'));
+  return spending(scope, await confirmCode(scope, account, codigo));
+}
+
+async function answerByPasskey(
+  scope: Scope,
+  account: Challenged,
+  passkey: StoredPasskey | undefined,
+  assertion: Assertion,
+): Promise<Confirmed> {
+  const confirmed = passkey?.usuario_id === account.id && (await confirmPasskey(scope, passkey, assertion));
+  if (confirmed) return confirmed;
+  throw await wrongGuess(
+    scope,
+    'passkey',
+    account.id,
+    { accion: '2fa_fallido', usuario: account },
+    'credenciales_invalidas',
+  );
+}
+
 export const secondFactorRoutes: Route[] = [
   route('POST /api/auth/2fa/configurar', async (c, scope) => {
     const claims = c.get('claims');
@@ -39,12 +68,10 @@ export const secondFactorRoutes: Route[] = [
     const keys = requireEncryptionKeys(scope);
     const refusals = await confirmPassword(scope, claims, account, c.req.valid('json').password);
     const datos = await newTotpSecret(scope.config.brand.name, account.email);
-    await savePendingSecret(
-      scope,
-      account,
-      await seal(keys, { purpose: 'totp', rowId: account.id }, datos.secreto),
-      refusals,
-    );
+    await savePendingSecret(scope, account, await seal(keys, { purpose: 'totp', rowId: account.id }, datos.secreto), [
+      ...refusals,
+      refuseReplacingFactor(scope, claims),
+    ]);
     return { datos };
   }),
 
@@ -54,27 +81,39 @@ export const secondFactorRoutes: Route[] = [
     if (account.totp_activo) throw new ApiError('2fa_ya_activo');
     const proof = await confirmCode(scope, account, c.req.valid('json').codigo);
     const { codes, hashes } = await newRecoveryCodes(account.id);
-    await activate(scope, proof, [refuseUnlessLive(scope, claims)], hashes, claims.sid);
+    await activate(
+      scope,
+      proof,
+      [refuseUnlessLive(scope, claims), refuseReplacingFactor(scope, claims)],
+      hashes,
+      claims.sid,
+    );
     return { mensaje: 'Verificación en dos pasos activada', datos: { codigos_recuperacion: codes } };
   }),
 
   route('POST /api/auth/2fa/verificar', async (c, scope) => {
-    const { desafio, codigo } = c.req.valid('json');
+    const { desafio, codigo, credencial } = c.req.valid('json');
     const link = await readLink(scope.config.keys, 'desafio', desafio);
     if (typeof link === 'string') throw new ApiError('desafio_invalido');
     const [sid = '', empresaId] = link.subject.split(' ');
-    const account = await readChallenge(scope, sid);
+    const [[account], [passkey]] = await scope.db.batch([
+      selectChallenged(scope, sid),
+      selectPasskey(scope, credencial?.id ?? ''),
+    ]);
     if (!account) throw new ApiError('desafio_invalido');
     const refused = obstacle(account);
     if (refused) throw new ApiError(refused);
 
-    const proof = await confirmCode(scope, account, codigo);
+    const confirmed = credencial
+      ? await answerByPasskey(scope, account, passkey, credencial)
+      : await answerByCode(scope, account, codigo);
     return startLogin(scope, account, {
-      metodo: 'password_codigo',
+      metodo: credencial ? 'password_passkey' : 'password_codigo',
+      passkeyId: credencial && passkey?.id,
       sid,
       empresaId,
-      refusals: [refuseIfClosed(scope, sid), ...refuseIfSpent(scope, proof)],
-      effects: (applied) => useUp(scope, proof, applied),
+      refusals: [refuseIfClosed(scope, sid), ...confirmed.refusals],
+      effects: confirmed.spend,
     });
   }),
 

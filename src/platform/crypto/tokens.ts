@@ -15,6 +15,8 @@ export const LINK_TTL_SECONDS = {
   registro: 3600,
   invitacion: 7 * 86_400,
   desafio: 300,
+  passkey_alta: 600,
+  passkey_login: 600,
   codigo: 60,
   refresco: WITH_ITS_ROW,
   cookie: WITH_ITS_ROW,

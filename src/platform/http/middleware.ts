@@ -63,6 +63,12 @@ export function backgroundJob(config: Config, requestId: string): Job {
   };
 }
 
+/** A local stack is reached as localhost and as 127.0.0.1, and an OIDC client demands the name that it used. */
+function publicUrlFor({ publicUrl }: Config, requestUrl: string): string {
+  const byAddress = publicUrl.replace('http://localhost:', 'http://127.0.0.1:');
+  return requestUrl.startsWith(`${byAddress}/`) ? byAddress : publicUrl;
+}
+
 export const openScope: MiddlewareHandler<AppEnv> = async (c, next) => {
   const config = await loadConfig(c.env);
   const requestId = c.get('requestId');
@@ -75,6 +81,7 @@ export const openScope: MiddlewareHandler<AppEnv> = async (c, next) => {
     requestId,
     language: askedLanguage(c),
     queuedMail: [],
+    publicUrl: publicUrlFor(config, c.req.url),
     userAgent: c.req.header('User-Agent'),
     later: (task) =>
       c.executionCtx.waitUntil(

@@ -13,6 +13,8 @@ export interface Job extends Store {
 export interface Scope extends Job {
   queuedMail: string[];
   userAgent?: string;
+  /** The Worker's own origin, and so the OIDC issuer. */
+  publicUrl: string;
   /** Runs a task after the answer, on a database connection of its own. */
   later: (task: (job: Job) => Promise<void>) => void;
 }

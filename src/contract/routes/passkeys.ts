@@ -1,0 +1,81 @@
+import * as z from 'zod/mini';
+import { idParam, nombre, object } from '../fields.ts';
+import { pageQuery } from '../paging.ts';
+import type { Specs } from '../spec.ts';
+import { boolean, data, message, messageAndData, nullableString, page, string } from '../spec.ts';
+import { assertion, attestation } from '../webauthn.ts';
+import { loginData, wantedCompany } from './login.ts';
+import { PROOF_ERRORS, proofOfIdentity } from './second-factor.ts';
+
+const passkey = z.object({ id: string, nombre: string, ultimo_uso: nullableString, created_at: string });
+const publicKeyType = z.literal('public-key');
+const insisted = z.literal('required');
+
+const requestOptions = z.object({ challenge: string, rpId: string, timeout: z.number(), userVerification: insisted });
+const creationOptions = z.object({
+  challenge: string,
+  rp: z.object({ id: string, name: string }),
+  user: z.object({ id: string, name: string, displayName: string }),
+  pubKeyCredParams: z.array(z.object({ type: publicKeyType, alg: z.number() })),
+  excludeCredentials: z.array(z.object({ type: publicKeyType, id: string })),
+  authenticatorSelection: z.object({ residentKey: insisted, requireResidentKey: boolean, userVerification: insisted }),
+  attestation: z.literal('none'),
+  timeout: z.number(),
+});
+
+export type Passkey = z.output<typeof passkey>;
+export type CreationOptions = z.output<typeof creationOptions>;
+export type RequestOptions = z.output<typeof requestOptions>;
+
+export const passkeyApi = {
+  'POST /api/auth/passkeys/opciones-registro': {
+    summary: 'Begin adding a passkey: the options for navigator.credentials.create',
+    access: 'token',
+    checksOwnLiveness: true,
+    body: object(proofOfIdentity),
+    answer: data(creationOptions),
+    errors: [...PROOF_ERRORS, 'email_no_verificado', 'demasiadas_passkeys', 'requiere_2fa'],
+  },
+  'POST /api/auth/passkeys': {
+    summary: 'Store a passkey, and tell its owner by mail',
+    access: 'token',
+    checksOwnLiveness: true,
+    body: object({ credencial: attestation, nombre }),
+    answer: messageAndData(passkey),
+    created: true,
+    errors: ['passkey_invalida', 'demasiadas_passkeys', 'requiere_2fa'],
+  },
+  'GET /api/auth/passkeys': {
+    summary: "The caller's passkeys, oldest first",
+    access: 'token',
+    query: pageQuery,
+    answer: page(passkey),
+  },
+  'PUT /api/auth/passkeys/:id': {
+    summary: 'Rename a passkey',
+    access: 'token',
+    params: idParam,
+    body: object({ nombre }),
+    answer: messageAndData(passkey),
+  },
+  'DELETE /api/auth/passkeys/:id': {
+    summary: 'Remove a passkey, ending the other logins made with it',
+    access: 'token',
+    needsRecentLogin: true,
+    params: idParam,
+    answer: message,
+    errors: ['requiere_2fa'],
+  },
+  'POST /api/auth/passkeys/opciones-login': {
+    summary: 'The options for navigator.credentials.get; stores nothing',
+    access: 'public',
+    answer: data(requestOptions),
+  },
+  'POST /api/auth/passkeys/login': {
+    summary: 'Log in with a passkey',
+    access: 'public',
+    body: object({ credencial: assertion, empresa_id: wantedCompany }),
+    answer: messageAndData(loginData),
+    errors: ['credenciales_invalidas', 'usuario_desactivado', 'sin_empresas'],
+  },
+} satisfies Specs;

@@ -1,0 +1,135 @@
+import { eq, getTableColumns, sql } from 'drizzle-orm';
+import type { Claims } from '../../contract/claims.ts';
+import { found } from '../../contract/errors.ts';
+import type { Page, PageQuery } from '../../contract/paging.ts';
+import type { Passkey } from '../../contract/routes/passkeys.ts';
+import { updateAccountIf } from '../../domain/accounts.ts';
+import { ownEvent } from '../../domain/audit.ts';
+import { commit, commitAndRead } from '../../domain/change.ts';
+import { companiesColumn } from '../../domain/company-list.ts';
+import type { Account } from '../../domain/credentials.ts';
+import { refuseIfChanged } from '../../domain/credentials.ts';
+import { refuseUnlessLive } from '../../domain/liveness.ts';
+import { madeBy, noteFactorShown, refuseReplacingFactor } from '../../domain/login-method.ts';
+import { deleteLogins } from '../../domain/logins.ts';
+import { queueAccountMail } from '../../domain/mail/queue.ts';
+import type { Refusal } from '../../domain/refusal.ts';
+import { refuse, skipUnless } from '../../domain/refusal.ts';
+import type { Confirmed } from '../../domain/second-factor.ts';
+import type { LoginAccount } from '../../domain/sign-in.ts';
+import { singleUse } from '../../domain/throttle.ts';
+import type { PublicKey } from '../../platform/crypto/webauthn.ts';
+import { readPage } from '../../platform/db/paging.ts';
+import { passkeys, usuarios } from '../../platform/db/schema.ts';
+import { matches } from '../../platform/db/search.ts';
+import type { Rows, Store } from '../../platform/db/sql.ts';
+import { insertIf, iso, wouldChange } from '../../platform/db/sql.ts';
+import type { Job } from '../../platform/http/scope.ts';
+
+const MAX_PASSKEYS = 20;
+
+const columns = {
+  id: passkeys.id,
+  nombre: passkeys.nombre,
+  ultimo_uso: passkeys.ultimo_uso,
+  created_at: passkeys.created_at,
+};
+
+function selectOwn({ db }: Store, id: string): Rows<Passkey> {
+  return db.select(columns).from(passkeys).where(eq(passkeys.id, id));
+}
+
+function refuseUnlessMayAdd(job: Job, claims: Claims): Refusal[] {
+  return [
+    refuseReplacingFactor(job, claims),
+    refuse(
+      'demasiadas_passkeys',
+      sql`(select count(*) from passkeys where usuario_id = ${claims.id}) >= ${MAX_PASSKEYS}`,
+    ),
+  ];
+}
+
+function refuseUnlessOwn(store: Store, claims: Claims, id: string): Refusal[] {
+  return [
+    refuseUnlessLive(store, claims),
+    refuse('no_encontrado', sql`not exists (select 1 from passkeys where id = ${id} and usuario_id = ${claims.id})`),
+  ];
+}
+
+export function listPasskeys({ db }: Store, usuarioId: string, query: PageQuery): Promise<Page<Passkey>> {
+  return readPage(db, query, passkeys, {
+    filter: sql`usuario_id = ${usuarioId} and ${matches(query.q, passkeys.nombre)}`,
+    key: [passkeys.created_at, passkeys.id],
+    rows: ({ position, where, order, limit }) =>
+      db.select({ item: columns, position }).from(passkeys).where(where).orderBy(order).limit(limit),
+  });
+}
+
+/** Spends the proof of identity, and gives the credentials that the account already has. */
+export function beginRegistration(job: Job, claims: Claims, confirmed: Confirmed): Promise<{ id: string }[]> {
+  return commitAndRead(
+    job,
+    ownEvent('passkey_solicitada', { id: claims.id }),
+    [...confirmed.refusals, ...refuseUnlessMayAdd(job, claims)],
+    confirmed.spend,
+    job.db.select({ id: passkeys.credencial_id }).from(passkeys).where(eq(passkeys.usuario_id, claims.id)),
+  );
+}
+
+export async function storePasskey(
+  job: Job,
+  claims: Claims,
+  account: Account,
+  nonce: string,
+  fields: PublicKey & { nombre: string },
+): Promise<Passkey> {
+  const row = { ...fields, id: crypto.randomUUID(), usuario_id: account.id, created_at: iso(job.now) };
+  const once = singleUse(job, nonce, 'passkey_invalida');
+  const stored = await commitAndRead(
+    job,
+    { ...ownEvent('passkey_creada', account), detalle: { nombre: fields.nombre } },
+    [
+      refuseUnlessLive(job, claims),
+      refuseIfChanged('passkey_invalida', account),
+      once.refusal,
+      refuse('passkey_invalida', sql`exists (select 1 from passkeys where credencial_id = ${fields.credencial_id})`),
+      ...refuseUnlessMayAdd(job, claims),
+    ],
+    (applied) => [
+      once.spend(applied),
+      insertIf(job.db, passkeys, row, applied),
+      noteFactorShown(job, claims.sid, 'password_passkey', applied, row.id),
+      ...queueAccountMail(job, 'passkey_creada', account.id, applied),
+    ],
+    selectOwn(job, row.id),
+  );
+  return found(stored);
+}
+
+export async function renamePasskey(store: Store, claims: Claims, id: string, nombre: string): Promise<Passkey> {
+  const renamed = await commitAndRead(
+    store,
+    { ...ownEvent('passkey_actualizada', { id: claims.id }), detalle: { nombre } },
+    [...refuseUnlessOwn(store, claims, id), skipUnless(wouldChange(passkeys, sql`id = ${id}`, { nombre }))],
+    (applied) => [store.db.update(passkeys).set({ nombre }).where(sql`id = ${id} and ${applied}`)],
+    selectOwn(store, id),
+  );
+  return found(renamed);
+}
+
+export async function removePasskey(job: Job, claims: Claims, id: string): Promise<void> {
+  const refusals = [...refuseUnlessOwn(job, claims, id), refuseReplacingFactor(job, claims)];
+  await commit(job, ownEvent('passkey_eliminada', { id: claims.id }), refusals, (applied) => [
+    deleteLogins(job, claims.id, sql`passkey_id = ${id} and id is not ${claims.sid ?? null} and ${applied}`),
+    job.db.delete(passkeys).where(sql`id = ${id} and ${applied}`),
+    updateAccountIf(job, claims.id, { updated_at: iso(job.now) }, applied),
+    ...queueAccountMail(job, 'passkey_eliminada', claims.id, applied),
+  ]);
+}
+
+export function selectOwner({ db }: Store, credentialId: string): Rows<Account & LoginAccount> {
+  return db
+    .select({ ...getTableColumns(usuarios), empresas: companiesColumn(madeBy('passkey')) })
+    .from(usuarios)
+    .where(sql`id = (select usuario_id from passkeys where credencial_id = ${credentialId})`);
+}

@@ -1,0 +1,120 @@
+import { base64url } from 'jose';
+import type { Claims } from '../../contract/claims.ts';
+import { ApiError } from '../../contract/errors.ts';
+import type { CreationOptions } from '../../contract/routes/passkeys.ts';
+import { passkeyApi } from '../../contract/routes/passkeys.ts';
+import { wrongGuess } from '../../domain/attempts.ts';
+import type { Account } from '../../domain/credentials.ts';
+import { readOwnCredentials, refuseIfChanged } from '../../domain/credentials.ts';
+import { requireProven } from '../../domain/ownership.ts';
+import { confirmPasskey, selectPasskey, userHandleOf } from '../../domain/passkey-proof.ts';
+import { confirmIdentity } from '../../domain/second-factor.ts';
+import { failedLogin, obstacle, startLogin } from '../../domain/sign-in.ts';
+import { LINK_TTL_SECONDS, readLink, signLink } from '../../platform/crypto/tokens.ts';
+import { COSE_ALGORITHMS, challengeIn, verifyAttestation } from '../../platform/crypto/webauthn.ts';
+import type { Route } from '../../platform/http/route.ts';
+import { routesOf } from '../../platform/http/route.ts';
+import type { Scope } from '../../platform/http/scope.ts';
+import { beginRegistration, listPasskeys, removePasskey, renamePasskey, selectOwner, storePasskey } from './queries.ts';
+
+const route = routesOf(passkeyApi);
+
+/** A challenge is a signed nonce, so that giving one out writes nothing. */
+async function newChallenge(
+  scope: Scope,
+  purpose: 'passkey_alta' | 'passkey_login',
+  bound: string = '',
+): Promise<{ challenge: string; timeout: number }> {
+  const token = await signLink(scope.config.keys, purpose, bound + crypto.randomUUID(), scope.now);
+  return { challenge: base64url.encode(token), timeout: LINK_TTL_SECONDS[purpose] * 1000 };
+}
+
+/** A registration is finished by the login that began it, under the same password and address. */
+function registrant({ sid }: Claims, { id, version }: Account): string {
+  return `${id} ${sid} ${version} `;
+}
+
+export const passkeyRoutes: Route[] = [
+  route('POST /api/auth/passkeys/opciones-registro', async (c, scope) => {
+    const claims = c.get('claims');
+    const account = await readOwnCredentials(scope, claims);
+    requireProven(account);
+    const existing = await beginRegistration(
+      scope,
+      claims,
+      await confirmIdentity(scope, claims, account, c.req.valid('json')),
+    );
+    const type = 'public-key';
+    const datos: CreationOptions = {
+      ...(await newChallenge(scope, 'passkey_alta', registrant(claims, account))),
+      rp: { id: scope.config.passkeys.id, name: scope.config.brand.name },
+      user: { id: userHandleOf(account.id), name: account.email, displayName: account.nombre },
+      pubKeyCredParams: COSE_ALGORITHMS.map((alg) => ({ type, alg })),
+      excludeCredentials: existing.map(({ id }) => ({ type, id })),
+      authenticatorSelection: { residentKey: 'required', requireResidentKey: true, userVerification: 'required' },
+      attestation: 'none',
+    };
+    return { datos };
+  }),
+
+  route('POST /api/auth/passkeys', async (c, scope) => {
+    const { credencial, nombre } = c.req.valid('json');
+    const claims = c.get('claims');
+    const account = await readOwnCredentials(scope, claims);
+    const challenge = await readLink(scope.config.keys, 'passkey_alta', challengeIn(credencial) ?? '');
+    const bound = registrant(claims, account);
+    if (typeof challenge === 'string' || !challenge.subject.startsWith(bound)) throw new ApiError('passkey_invalida');
+    const key = await verifyAttestation(scope.config.passkeys, credencial);
+    if (!key) throw new ApiError('passkey_invalida');
+    const datos = await storePasskey(scope, claims, account, challenge.subject.slice(bound.length), { ...key, nombre });
+    return { mensaje: 'Llave de acceso añadida', datos };
+  }),
+
+  route('GET /api/auth/passkeys', (c, scope) => listPasskeys(scope, c.get('caller').id, c.req.valid('query'))),
+
+  route('PUT /api/auth/passkeys/:id', async (c, scope) => ({
+    mensaje: 'Llave de acceso actualizada',
+    datos: await renamePasskey(scope, c.get('claims'), c.req.valid('param').id, c.req.valid('json').nombre),
+  })),
+
+  route('DELETE /api/auth/passkeys/:id', async (c, scope) => {
+    await removePasskey(scope, c.get('claims'), c.req.valid('param').id);
+    return { mensaje: 'Llave de acceso eliminada' };
+  }),
+
+  route('POST /api/auth/passkeys/opciones-login', async (_c, scope) => ({
+    datos: {
+      ...(await newChallenge(scope, 'passkey_login')),
+      rpId: scope.config.passkeys.id,
+      userVerification: 'required' as const,
+    },
+  })),
+
+  route('POST /api/auth/passkeys/login', async (c, scope) => {
+    const { credencial, empresa_id } = c.req.valid('json');
+    const [[passkey], [account]] = await scope.db.batch([
+      selectPasskey(scope, credencial.id),
+      selectOwner(scope, credencial.id),
+    ]);
+    const wrong = 'credenciales_invalidas';
+    if (!passkey || !account) throw new ApiError(wrong);
+    const confirmed = await confirmPasskey(scope, passkey, credencial);
+    const refused = confirmed ? obstacle(account) : wrong;
+    // Counted only to bound the audit log: a signature cannot be guessed, so no limit holds a right one back.
+    if (!confirmed || refused)
+      throw await wrongGuess(
+        scope,
+        'passkey',
+        account.id,
+        failedLogin(account.email, refused ?? wrong, account),
+        refused ?? wrong,
+      );
+    return startLogin(scope, account, {
+      metodo: 'passkey',
+      passkeyId: passkey.id,
+      empresaId: empresa_id,
+      refusals: [...confirmed.refusals, refuseIfChanged(wrong, account)],
+      effects: confirmed.spend,
+    });
+  }),
+];
