@@ -1,7 +1,9 @@
 import type { ErrorBody, ErrorCode, FieldError } from '../contract/errors.ts';
 import type { Language } from '../contract/phrases.ts';
+import { type Authenticator, browserAuthenticator, type PasskeyRequest } from './authenticator.ts';
 import type { Answer, Arguments, Data, FileKey, Item, ListKey, RouteKey } from './client-types.ts';
 
+export { type Authenticator, browserAuthenticator } from './authenticator.ts';
 export type { Answer, Data, FileKey, Input, Item, ListKey, RouteKey } from './client-types.ts';
 export type { ErrorCode, FieldError };
 
@@ -40,6 +42,8 @@ export interface ClientOptions {
   idioma?: Language;
   /** For a server that calls on a user's behalf: Llavero's `PROXY_SECRET`, and that user's IP. Never in a browser. */
   proxy?: { secret: string; clientIp: string };
+  /** For passkeys, in place of the browser's own. */
+  authenticator?: Authenticator;
   /** For a service binding, or to add headers. */
   fetch?: (request: Request) => Promise<Response>;
 }
@@ -54,6 +58,12 @@ export interface LoginSteps {
   chooseCompany?: (empresas: NonNullable<LoginData['empresas']>) => string | Promise<string>;
 }
 
+export interface PasskeyLogin extends PasskeyRequest, Omit<LoginSteps, 'askCode'> {
+  desafio?: string;
+  /** Fetched ahead from `opciones-login`. Safari shows its dialog only straight after a click. */
+  options?: Data<'POST /api/auth/passkeys/opciones-login'>;
+}
+
 export interface Client {
   readonly token: string | null;
   /** Calls any route. A token in the answer replaces the current one. Throws `LlaveroError`. */
@@ -63,6 +73,9 @@ export interface Client {
   /** The whole of a file, such as the audit log as CSV. */
   download<K extends FileKey>(route: K, ...input: Arguments<K>): Promise<Blob>;
   login(email: string, password: string, steps?: LoginSteps): Promise<Data<'POST /api/auth/login'>>;
+  /** Logs in; or with `desafio`, answers that challenge. Rejects with the browser's own error if the user cancels. */
+  loginWithPasskey(options?: PasskeyLogin): Promise<LoginData>;
+  addPasskey(nombre: string, proof: { password: string; codigo?: string }): Promise<Data<'POST /api/auth/passkeys'>>;
   selectCompany(empresaId: string): Promise<Data<'POST /api/auth/seleccionar-empresa'>>;
   logout(): Promise<void>;
 }
@@ -155,6 +168,17 @@ export function createClient(options: ClientOptions): Client {
     }
   }
 
+  function authenticator(): Authenticator {
+    const found = options.authenticator ?? browserAuthenticator();
+    if (!found) throw new TypeError('Passkeys need a browser that has them, or the authenticator option');
+    return found;
+  }
+
+  async function choosing(datos: LoginData, chooseCompany: LoginSteps['chooseCompany']): Promise<LoginData> {
+    if (!(datos.requiere_seleccion_empresa && datos.empresas && chooseCompany)) return datos;
+    return client.selectCompany(await chooseCompany(datos.empresas));
+  }
+
   const client: Client = {
     get token(): string | null {
       return token;
@@ -170,8 +194,23 @@ export function createClient(options: ClientOptions): Client {
           body: { desafio: datos.desafio, codigo: await askCode() },
         }));
       }
-      if (!(datos.requiere_seleccion_empresa && datos.empresas && chooseCompany)) return datos;
-      return client.selectCompany(await chooseCompany(datos.empresas));
+      return choosing(datos, chooseCompany);
+    },
+    async loginWithPasskey({ desafio, empresaId, chooseCompany, options: fetched, ...how } = {}) {
+      const credencial = await authenticator().get(
+        fetched ?? (await client.call('POST /api/auth/passkeys/opciones-login')).datos,
+        how,
+      );
+      const { datos } = await (desafio
+        ? client.call('POST /api/auth/2fa/verificar', { body: { desafio, credencial } })
+        : client.call('POST /api/auth/passkeys/login', { body: { credencial, empresa_id: empresaId } }));
+      return choosing(datos, chooseCompany);
+    },
+    async addPasskey(nombre, proof) {
+      const credencial = await authenticator().create(
+        (await client.call('POST /api/auth/passkeys/opciones-registro', { body: proof })).datos,
+      );
+      return (await client.call('POST /api/auth/passkeys', { body: { credencial, nombre } })).datos;
     },
     async selectCompany(empresa_id) {
       return (await client.call('POST /api/auth/seleccionar-empresa', { body: { empresa_id } })).datos;

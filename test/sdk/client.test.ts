@@ -1,6 +1,7 @@
 import { decodeJwt } from 'jose';
 import { describe, expect, test } from 'vitest';
 import { createClient, LlaveroError } from '../../src/sdk/client.ts';
+import { softwareAuthenticator } from '../support/authenticator.ts';
 import { ANA, BETA, ROOT } from '../support/demo.ts';
 import { createWorld, totp } from '../support/world.ts';
 
@@ -57,4 +58,14 @@ describe('client', () => {
       codigo: 'respuesta_invalida',
     });
   });
+});
+
+test('the client does each passkey ceremony in one call', async () => {
+  const w = await createWorld();
+  const client = createClient({ url: 'https://auth.test', fetch: w.fetch, authenticator: softwareAuthenticator() });
+  await client.login(ANA.email, ANA.password);
+  expect((await client.addPasskey('Portátil', ANA)).nombre).toBe('Portátil');
+  await client.logout();
+  await client.loginWithPasskey({ chooseCompany: () => BETA });
+  expect(decodeJwt(client.token).empresa_id).toBe(BETA);
 });
