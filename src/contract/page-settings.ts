@@ -7,6 +7,8 @@ export interface PageSettings {
   defaultLanguage: Language;
   /** The query that makes an asset cacheable. */
   assetsVersion: string;
+  /** The pages' own origin, if the RP ID covers it. */
+  passkeyOrigin?: string;
   strict: boolean;
   signupIsOpen: boolean;
   /** Whether Llavero signs people in to apps, and so keeps a cookie. */

@@ -3,9 +3,11 @@
 import type { VNode } from 'preact';
 import type { Phrase } from '../contract/phrases.ts';
 import { CompanyPicker } from './access/company-picker.tsx';
+import { PasskeyButton } from './access/passkey-button.tsx';
 import { Account } from './account/account.tsx';
 import { AppLinks } from './account/app-links.tsx';
 import { ProveMailbox } from './account/identity-fields.tsx';
+import { AddPasskeyButton } from './account/passkeys.tsx';
 import { EnrolButton } from './account/second-factor.tsx';
 import { AuditLog } from './audit-log.tsx';
 import { CompanyDetails } from './company/details.tsx';
@@ -18,7 +20,7 @@ import { UnsentMail } from './platform/mail.tsx';
 import { UserPage, Users } from './platform/users.tsx';
 import { settings } from './settings.ts';
 import type { Profile, State } from './state.ts';
-import { logOut, mustEnrolForPlatform } from './state.ts';
+import { enter, logOut, mustEnrolForPlatform } from './state.ts';
 import { DialogHost } from './ui/dialog.tsx';
 import { Brand, NoticeBar } from './ui/layout.tsx';
 
@@ -90,11 +92,22 @@ export function SignedIn({ me, state }: { me: Profile; state: State }): VNode {
   );
 }
 
+function WaysToEnrol({ me }: { me: Profile }): VNode {
+  if (me.tiene_passkey) return <PasskeyButton done={enter} />;
+  if (me.email_verificado === false) return <ProveMailbox me={me} />;
+  return (
+    <>
+      <EnrolButton me={me} />
+      <AddPasskeyButton me={me} />
+    </>
+  );
+}
+
 /** The dialog outlives the button, since it goes on to show the recovery codes. */
 export function EnrolForApp({ me }: { me: Profile }): VNode {
   return (
     <>
-      {!me.tiene_2fa && (me.email_verificado === false ? <ProveMailbox me={me} /> : <EnrolButton me={me} />)}
+      {!me.cumple_2fa && <WaysToEnrol me={me} />}
       <DialogHost />
     </>
   );

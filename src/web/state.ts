@@ -41,6 +41,10 @@ export function update(change: Partial<State>): void {
   listener?.(state);
 }
 
+export function currentProfile(): State['me'] {
+  return state.me;
+}
+
 /** For the root component. */
 export function useAppState(): State {
   const [current, setCurrent] = useState(state);
@@ -155,7 +159,7 @@ export function reloadProfile(): void {
 }
 
 export function mustEnrolForPlatform(me: Profile): boolean {
-  return settings.strict && me.rol === 'superadmin' && !me.tiene_2fa;
+  return settings.strict && me.rol === 'superadmin' && !me.cumple_2fa;
 }
 
 export function logOut(): void {

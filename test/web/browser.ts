@@ -47,9 +47,11 @@ export function useBrowser({ locale = 'es-ES', ...stackOptions } = {}) {
     const onDone = (cleanup) => cleanups.unshift(cleanup);
     const cwd = scratchDir(onDone);
     stack = await startStack({ cwd, onDone, ...stackOptions, env: { DATA_DIR: cwd, ...stackOptions.env } });
+    stack.urlAt = (offset) => `http://localhost:${stack.port + offset}`;
+    stack.url = stack.urlAt(0);
     browser = await chromium.launch({
       executablePath: findChromium(),
-      args: ['--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
+      args: ['--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost'],
     });
     onDone(() => browser.close());
   });

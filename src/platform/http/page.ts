@@ -34,6 +34,7 @@ export async function pageResponse(config: Config, page: HtmlPage, status: numbe
     name: brand.name,
     logoUrl,
     defaultLanguage,
+    passkeyOrigin: config.passkeys.origins.find((origin) => origin === config.publicUrl),
     assetsVersion: assetsVersion(config),
     strict,
     signupIsOpen,

@@ -3,15 +3,21 @@ import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { holdsWords, sortedBy } from '../../contract/fold.ts';
 import { t } from '../language.ts';
-import { api, go, notifyFailure, type Profile, refreshProfile } from '../state.ts';
+import { api, currentProfile, go, notifyFailure, type Profile, refreshProfile } from '../state.ts';
 import { Badge, joined, Title } from '../ui/layout.tsx';
 import { SearchBox } from '../ui/list.tsx';
 
 /** Drawing more than this would slow each keystroke, and nobody scrolls that far. */
 const MAX_SHOWN = 50;
 
+export function whyNotYet(me?: Profile | null): string {
+  return me?.tiene_passkey
+    ? t('La empresa exige verificación en dos pasos. Entra con tu llave de acceso.')
+    : t('La empresa exige verificación en dos pasos. Actívala aquí para entrar.');
+}
+
 export function askToEnrol(): void {
-  go('/cuenta', { text: t('La empresa exige verificación en dos pasos. Actívala aquí para entrar.'), isError: true });
+  go('/cuenta', { text: whyNotYet(currentProfile()), isError: true });
 }
 
 async function choose(empresaId: string): Promise<void> {

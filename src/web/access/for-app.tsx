@@ -10,7 +10,7 @@ import type { Profile } from '../state.ts';
 import { api, go, logOut, notifyFailure, refreshProfile } from '../state.ts';
 import { Form } from '../ui/form.tsx';
 import { Loading, Title } from '../ui/layout.tsx';
-import { CompanyChoices } from './company-picker.tsx';
+import { CompanyChoices, whyNotYet } from './company-picker.tsx';
 
 function firstChoice(me: Profile, { showsPicker, empresaId }: Authorization): string | undefined {
   const ids = me.empresas?.map(({ empresa_id }) => empresa_id) ?? [];
@@ -70,7 +70,7 @@ export function ContinueToApp({ me, request }: { me: Profile; request: Authoriza
   return (
     <div key="enrol" class="stack">
       <Title text={t('Verificación en dos pasos')} />
-      {me.tiene_2fa ? (
+      {me.cumple_2fa ? (
         <Form
           submit={t('Continuar a {aplicacion}', { aplicacion: request.appName })}
           onSubmit={() => leave(step.enrolFor)}
@@ -78,7 +78,7 @@ export function ContinueToApp({ me, request }: { me: Profile; request: Authoriza
           <p>{t('La verificación en dos pasos está activada.')}</p>
         </Form>
       ) : (
-        <p>{t('La empresa exige verificación en dos pasos. Actívala aquí para entrar.')}</p>
+        <p>{whyNotYet(me)}</p>
       )}
       <Later view={({ EnrolForApp }) => <EnrolForApp me={me} />} />
       <SignedInAs me={me} />

@@ -7,6 +7,7 @@ import { api, enter, go, update } from '../state.ts';
 import { Field, Form, type Values } from '../ui/form.tsx';
 import { Title } from '../ui/layout.tsx';
 import { askToEnrol } from './company-picker.tsx';
+import { PasskeyButton } from './passkey-button.tsx';
 
 export function CodeField({ first }: { first?: boolean }): VNode {
   return (
@@ -21,7 +22,8 @@ export function CodeField({ first }: { first?: boolean }): VNode {
 }
 
 export function SignIn(): VNode {
-  const [desafio, setDesafio] = useState<string>();
+  const [challenge, setChallenge] = useState<{ desafio: string; tiene_passkey?: true }>();
+  const desafio = challenge?.desafio;
 
   async function logIn(values: Values): Promise<unknown> {
     const datos = await api.login(values('email'), values('password'), {
@@ -30,7 +32,7 @@ export function SignIn(): VNode {
     if (!('desafio' in datos))
       return enter().then(() => datos.requiere_configurar_2fa && !settings.authorization && askToEnrol());
     update({ notice: undefined });
-    return setDesafio(datos.desafio);
+    return setChallenge(datos);
   }
 
   async function verify(values: Values): Promise<void> {
@@ -40,30 +42,31 @@ export function SignIn(): VNode {
     } catch (error) {
       if (!(error instanceof LlaveroError && error.codigo === 'desafio_invalido')) throw error;
       go('', { text: error.message, isError: true });
-      setDesafio(undefined);
+      setChallenge(undefined);
     }
   }
 
   if (desafio) {
     return (
-      <div key="code">
+      <div key="code" class="stack">
         <Title text={t('Verificación en dos pasos')} />
         <Form
           submit={t('Verificar')}
           onSubmit={verify}
           secondary={
-            <button type="button" onClick={() => setDesafio(undefined)}>
+            <button type="button" onClick={() => setChallenge(undefined)}>
               {t('Volver')}
             </button>
           }
         >
           <CodeField first />
         </Form>
+        {challenge?.tiene_passkey && <PasskeyButton desafio={desafio} done={enter} />}
       </div>
     );
   }
   return (
-    <div key="password">
+    <div key="password" class="stack">
       <Title text={t('Iniciar sesión')} />
       {settings.authorization && (
         <p class="hint lead">{t('Para continuar a {aplicacion}', { aplicacion: settings.authorization.appName })}</p>
@@ -77,12 +80,13 @@ export function SignIn(): VNode {
           name="email"
           label={t('Email')}
           type="email"
-          autocomplete="username"
+          autocomplete="username webauthn"
           value={settings.authorization?.loginHint}
           first
         />
         <Field name="password" label={t('Contraseña')} type="password" autocomplete="current-password" />
       </Form>
+      <PasskeyButton autofill done={enter} />
       {settings.signupIsOpen && (
         <p class="aside">
           {t('¿No tienes cuenta?')}{' '}

@@ -20,6 +20,7 @@ import { IdentityFields, identityIn } from './identity-fields.tsx';
 import { Logins } from './logins.tsx';
 import { OwnCompanies } from './own-companies.tsx';
 import { OwnData } from './own-data.tsx';
+import { Passkeys } from './passkeys.tsx';
 import { SecondFactor } from './second-factor.tsx';
 
 const THEME_NAMES: [Theme, Phrase][] = [
@@ -142,9 +143,10 @@ export function Account({ me }: { me: Profile }): VNode {
           </Form>
         </Section>
       </div>
+      <Passkeys me={me} />
       <SecondFactor me={me} />
       {/* A new password and enrolment both end the other logins. */}
-      <Logins key={`${passwordChanges}${me.tiene_2fa}`} />
+      <Logins key={`${passwordChanges}${me.tiene_2fa}${me.cumple_2fa}`} />
       {me.empresas && <OwnCompanies me={me} />}
       <OwnData me={me} />
     </>

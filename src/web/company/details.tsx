@@ -59,7 +59,7 @@ export function CompanyDetails({ me }: { me: Profile }): VNode {
           <Form submit={t('Guardar')} onSubmit={save}>
             <CompanyFields
               company={data.datos}
-              hint={me.tiene_2fa ? t('Quien no la tenga no podrá entrar hasta activarla.') : t(ENROL_FIRST)}
+              hint={me.cumple_2fa ? t('Quien no la tenga no podrá entrar hasta activarla.') : t(ENROL_FIRST)}
             />
           </Form>
         ) : (
