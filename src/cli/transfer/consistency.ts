@@ -1,4 +1,5 @@
 import type { Dataset, Findings, Located } from './dataset.ts';
+import { SIDE_TABLES } from './side-tables.ts';
 
 /** Finds what a file contradicts in itself, across records. */
 export function checkConsistency(dataset: Dataset, { faults }: Findings): void {
@@ -19,10 +20,12 @@ export function checkConsistency(dataset: Dataset, { faults }: Findings): void {
   if (accounts.size === dataset.usuarios.length)
     unique(dataset.usuario_empresas, 'user and company', (row) => row.usuario_id + row.empresa_id);
   unique(dataset.invitaciones, 'address and company', (row) => row.email + row.empresa_id);
-  unique(dataset.passkeys, 'credential', (row) => row.credencial_id);
-  for (const { usuario_id, at } of dataset.passkeys)
-    if (!accounts.has(usuario_id)) faults.push(`${at}: names an account that the file lacks`);
-  unique(dataset.aplicaciones, 'id', ({ id }) => id);
+  for (const { name } of SIDE_TABLES) {
+    for (const { usuario_id, empresa_id, at } of unique(dataset.side(name), 'id', ({ id }) => id).values()) {
+      if (usuario_id && !accounts.has(usuario_id)) faults.push(`${at}: names an account that the file lacks`);
+      if (empresa_id && !companies.has(empresa_id)) faults.push(`${at}: names a company that the file lacks`);
+    }
+  }
   unique(dataset.auditoria, 'id', ({ id }) => id);
 
   for (const record of [...dataset.usuario_empresas, ...dataset.invitaciones]) {

@@ -1,12 +1,4 @@
-import type {
-  aplicaciones,
-  auditoria,
-  empresas,
-  invitaciones,
-  passkeys,
-  usuarioEmpresas,
-  usuarios,
-} from '../../platform/db/schema.ts';
+import type { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 
 /** Where a record stands in its file, such as `row 7` or `usuarios[3]`. */
 export interface Located {
@@ -18,14 +10,20 @@ export type Account = typeof usuarios.$inferInsert & Located & { idIsGenerated?:
 export type Company = typeof empresas.$inferInsert & Located & { idIsGenerated?: boolean };
 export type Membership = typeof usuarioEmpresas.$inferInsert & Located;
 
+export interface SideRow {
+  id: string;
+  usuario_id?: string;
+  empresa_id?: string;
+}
+
 /** What a file holds, whatever its format. */
 export interface Dataset {
+  /** The rows of a table in SIDE_TABLES. */
+  side: (name: string) => (SideRow & Located)[];
   usuarios: Account[];
   empresas: Company[];
   usuario_empresas: Membership[];
   invitaciones: (typeof invitaciones.$inferInsert & Located)[];
-  passkeys: (typeof passkeys.$inferInsert & Located)[];
-  aplicaciones: (typeof aplicaciones.$inferInsert & Located)[];
   auditoria: (typeof auditoria.$inferInsert & Located)[];
 }
 
@@ -36,15 +34,9 @@ export interface Findings {
 }
 
 export function emptyDataset(): Dataset {
-  return {
-    usuarios: [],
-    empresas: [],
-    usuario_empresas: [],
-    invitaciones: [],
-    passkeys: [],
-    aplicaciones: [],
-    auditoria: [],
-  };
+  const sides = new Map<string, (SideRow & Located)[]>();
+  const side: Dataset['side'] = (name) => sides.get(name) ?? sides.set(name, []).get(name) ?? [];
+  return { side, usuarios: [], empresas: [], usuario_empresas: [], invitaciones: [], auditoria: [] };
 }
 
 /** Names are the same whatever their case and spacing. Accents do count: Peña is not Pena. */

@@ -4,26 +4,22 @@
 import { JSONParser } from '@streamparser/json';
 import * as z from 'zod/mini';
 import { isEmail, spellingOf } from '../../contract/address.ts';
-import { isStorable, rol, tema, uuid } from '../../contract/fields.ts';
+import { rol, tema } from '../../contract/fields.ts';
 import { DELIVERY_STATES } from '../../contract/vocabulary.ts';
 import { readHashFormat } from '../../platform/crypto/hash-format.ts';
 import { CommandError } from '../environment.ts';
 import { type Dataset, emptyDataset, type Findings, type Located } from './dataset.ts';
+import { SIDE_TABLES } from './side-tables.ts';
+import { stored } from './stored-values.ts';
 
 export const FORMAT = { formato: 'llavero', version: 2 } as const;
 export const INCONSISTENT =
   'This export is not one consistent state: the service changed the data while it was being read.';
 export const MAX_EXPORT_BYTES: number = 500 * 2 ** 20;
 
-const id = uuid('id');
-const text = z.string().check(z.refine(isStorable));
+const { id, text, optionalText, flag, count, time, times } = stored;
 // An export keeps each account's own spelling.
 const email = z.string().check(z.overwrite(spellingOf), z.refine(isEmail));
-const optionalText = z.nullable(text);
-const flag = z.boolean();
-const count = z.int().check(z.gte(0));
-const time = z.iso.datetime({ precision: 3 });
-const times = { created_at: time, updated_at: time };
 
 const hash = z.string().check(z.refine((value) => readHashFormat(value).kind !== 'unusable'));
 
@@ -95,28 +91,6 @@ const evento = z.strictObject({
   copia_de: z.nullish(id),
 });
 
-const aplicacion = z.strictObject({
-  id,
-  nombre: text,
-  url: optionalText,
-  secreto_hash: optionalText,
-  redirect_uris: z.array(text),
-  post_logout_redirect_uris: z.array(text),
-  ...times,
-});
-
-const passkey = z.strictObject({
-  id,
-  usuario_id: id,
-  nombre: text,
-  credencial_id: text,
-  clave_publica: text,
-  algoritmo: z.enum(['ES256', 'RS256']),
-  contador: count,
-  ultimo_uso: z.nullable(time),
-  created_at: time,
-});
-
 const SLICE_BYTES = 65_536;
 
 /** Calls `onValue` with each value at one of `paths`, and keeps none: `JSON.parse` would hold the file twice. */
@@ -152,8 +126,7 @@ export function readExport(file: Buffer, findings: Findings): Dataset {
     ['empresas', collect(empresa, dataset.empresas)],
     ['usuario_empresas', collect(membresia, dataset.usuario_empresas)],
     ['invitaciones', collect(invitacion, dataset.invitaciones)],
-    ['passkeys', collect(passkey, dataset.passkeys)],
-    ['aplicaciones', collect(aplicacion, dataset.aplicaciones)],
+    ...SIDE_TABLES.map(({ name, record }) => [name, collect(record, dataset.side(name))] as const),
     ['auditoria', collect(evento, dataset.auditoria)],
   ]);
 

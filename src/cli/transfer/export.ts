@@ -4,25 +4,17 @@ import { pipeline } from 'node:stream/promises';
 import { sql } from 'drizzle-orm';
 import type { AuditAction } from '../../contract/vocabulary.ts';
 import type { Db } from '../../platform/db/connection.ts';
-import {
-  aplicaciones,
-  auditoria,
-  empresas,
-  invitaciones,
-  passkeys,
-  usuarioEmpresas,
-  usuarios,
-} from '../../platform/db/schema.ts';
+import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { embeddedFile, withDatabase } from '../database.ts';
 import { CommandError, readEnvironment } from '../environment.ts';
-import type { Dataset } from './dataset.ts';
 import { FORMAT, INCONSISTENT, MAX_EXPORT_BYTES } from './export-format.ts';
 import { readAll } from './queries.ts';
+import { SIDE_TABLES } from './side-tables.ts';
 
 /** One record a line. `keep` may leave a record out, or change it. */
 async function* section<T>(
   counts: Map<string, number>,
-  name: keyof Dataset,
+  name: string,
   pages: AsyncIterable<T[]>,
   keep: (row: T) => object | false,
 ): AsyncGenerator<string> {
@@ -110,8 +102,11 @@ async function* exportText(db: Db, outcome: Outcome): AsyncGenerator<string> {
     readAll(db, invitaciones, ['id']),
     (row) => accountIds.has(row.invitador_id) && companyIds.has(row.empresa_id) && row,
   );
-  yield* section(counts, 'passkeys', readAll(db, passkeys, ['id']), (row) => accountIds.has(row.usuario_id) && row);
-  yield* section(counts, 'aplicaciones', readAll(db, aplicaciones, ['id']), (row) => row);
+  const hasParents = ({ usuario_id, empresa_id }: Record<string, unknown>): boolean =>
+    (typeof usuario_id !== 'string' || accountIds.has(usuario_id)) &&
+    (typeof empresa_id !== 'string' || companyIds.has(empresa_id));
+  for (const { name, table } of SIDE_TABLES)
+    yield* section(counts, name, readAll(db, table, ['id']), (row) => hasParents(row) && row);
   // The log only grows, so it can be cut at the mark however long it takes to read.
   outcome.isConsistent = await isUnchangedSince(db, mark);
   yield* section(

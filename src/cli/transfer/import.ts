@@ -1,18 +1,10 @@
 import { closeSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
-import { type SQL, sql } from 'drizzle-orm';
+import { getTableColumns, type SQL, sql } from 'drizzle-orm';
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
 import { recordEvent } from '../../domain/audit.ts';
 import type { Db } from '../../platform/db/connection.ts';
-import {
-  aplicaciones,
-  auditoria,
-  empresas,
-  invitaciones,
-  passkeys,
-  usuarioEmpresas,
-  usuarios,
-} from '../../platform/db/schema.ts';
+import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { withDatabase } from '../database.ts';
 import { fillDerivedColumns } from '../derived.ts';
 import { CommandError } from '../environment.ts';
@@ -23,31 +15,38 @@ import { toUtf8 } from './decode.ts';
 import { MAX_EXPORT_BYTES, readExport } from './export-format.ts';
 import { insertMissing } from './queries.ts';
 import { reconcile } from './reconcile.ts';
+import { SIDE_TABLES } from './side-tables.ts';
 
 const MAX_CSV_BYTES = 64 * 2 ** 20;
 const PROGRESS_EVERY_ROWS = 10_000;
 
+const PARENTS = { usuario_id: 'usuarios', invitador_id: 'usuarios', empresa_id: 'empresas' };
+
 /** An account or company can vanish, or an address be taken, between the check and the write. */
-function parentsExist(accountColumn: string): SQL {
+function parentsExist(table: SQLiteTable): SQL {
+  const links = Object.entries(PARENTS).filter(([column]) => column in getTableColumns(table));
   return sql.raw(
-    `exists (select 1 from usuarios where id = incoming.${accountColumn}) and exists (select 1 from empresas where id = incoming.empresa_id)`,
+    ['1', ...links.map(([column, parent]) => `exists (select 1 from ${parent} where id = incoming.${column})`)].join(
+      ' and ',
+    ),
   );
 }
 
+interface Section {
+  rowsIn: (dataset: Dataset) => object[];
+  label: string;
+  table: SQLiteTable;
+  when?: SQL;
+}
+
 /** Parents first, so that an interrupted import leaves nothing dangling. */
-const SECTIONS: { name: keyof Dataset; label: string; table: SQLiteTable; when?: SQL }[] = [
-  { name: 'empresas', label: 'companies', table: empresas },
-  { name: 'usuarios', label: 'users', table: usuarios },
-  { name: 'usuario_empresas', label: 'memberships', table: usuarioEmpresas, when: parentsExist('usuario_id') },
-  { name: 'invitaciones', label: 'invitations', table: invitaciones, when: parentsExist('invitador_id') },
-  {
-    name: 'passkeys',
-    label: 'passkeys',
-    table: passkeys,
-    when: sql`exists (select 1 from usuarios where id = incoming.usuario_id)`,
-  },
-  { name: 'aplicaciones', label: 'apps', table: aplicaciones },
-  { name: 'auditoria', label: 'audit events', table: auditoria },
+const SECTIONS: Section[] = [
+  { rowsIn: (file) => file.empresas, label: 'companies', table: empresas },
+  { rowsIn: (file) => file.usuarios, label: 'users', table: usuarios },
+  { rowsIn: (file) => file.usuario_empresas, label: 'memberships', table: usuarioEmpresas },
+  { rowsIn: (file) => file.invitaciones, label: 'invitations', table: invitaciones },
+  ...SIDE_TABLES.map(({ name, label, table }): Section => ({ rowsIn: (file) => file.side(name), label, table })),
+  { rowsIn: (file) => file.auditoria, label: 'audit events', table: auditoria, when: sql`1` },
 ];
 
 /** Judged by the first bytes, whatever their encoding, so that an oversized file is refused unread. */
@@ -92,8 +91,8 @@ async function write(db: Db, fresh: Dataset, audited: boolean): Promise<void> {
   const event = audited
     ? [recordEvent({ db, now: Date.now(), ip: null }, { accion: 'importacion', detalle }, sql`1`)]
     : [];
-  for (const { name, label, table, when } of SECTIONS) {
-    const rows: object[] = fresh[name];
+  for (const { rowsIn, label, table, when = parentsExist(table) } of SECTIONS) {
+    const rows = rowsIn(fresh);
     let written = 0;
     for (const chunk of chunks(rows)) {
       await db.batch([insertMissing(db, table, chunk, when), ...event.splice(0)]);
@@ -105,9 +104,9 @@ async function write(db: Db, fresh: Dataset, audited: boolean): Promise<void> {
 }
 
 function summary(dataset: Dataset, fresh: Dataset): string[] {
-  const lines = SECTIONS.filter(({ name }) => dataset[name].length > 0).map(
-    ({ name, label }) =>
-      `  ${label}: ${fresh[name].length} new, ${dataset[name].length - fresh[name].length} left as they are`,
+  const lines = SECTIONS.filter(({ rowsIn }) => rowsIn(dataset).length > 0).map(
+    ({ rowsIn, label }) =>
+      `  ${label}: ${rowsIn(fresh).length} new, ${rowsIn(dataset).length - rowsIn(fresh).length} left as they are`,
   );
   const withoutPassword = fresh.usuarios.filter((account) => !account.password_hash).length;
   if (withoutPassword > 0)

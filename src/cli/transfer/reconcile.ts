@@ -4,17 +4,11 @@ import { sql } from 'drizzle-orm';
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
 import { canonicalEmail } from '../../contract/address.ts';
 import type { Db } from '../../platform/db/connection.ts';
-import {
-  aplicaciones,
-  auditoria,
-  empresas,
-  invitaciones,
-  passkeys,
-  usuarioEmpresas,
-  usuarios,
-} from '../../platform/db/schema.ts';
+import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
+import type { Located, SideRow } from './dataset.ts';
 import { type Account, type Company, type Dataset, type Findings, type Membership, nameKey, quote } from './dataset.ts';
 import { lookUp, readAll } from './queries.ts';
+import { SIDE_TABLES } from './side-tables.ts';
 
 interface Matched<T> {
   fresh: T[];
@@ -149,6 +143,14 @@ export async function reconcile(db: Db, dataset: Dataset, findings: Findings): P
   const accounts = await matchAccounts(db, dataset.usuarios, findings);
   const companies = await matchCompanies(db, dataset.empresas, findings);
   const invitations = await freshById(db, invitaciones, dataset.invitaciones);
+  const sides = new Map<string, (SideRow & Located)[]>();
+  for (const { name, table } of SIDE_TABLES) {
+    const rows = await freshById(db, table, dataset.side(name));
+    sides.set(
+      name,
+      rows.filter(({ usuario_id = '' }) => !accounts.movedOn.has(usuario_id)),
+    );
+  }
   return {
     usuarios: accounts.fresh,
     empresas: companies.fresh,
@@ -157,8 +159,7 @@ export async function reconcile(db: Db, dataset: Dataset, findings: Findings): P
       ...row,
       invitador_id: accounts.storedIds.get(row.invitador_id) ?? row.invitador_id,
     })),
-    passkeys: (await freshById(db, passkeys, dataset.passkeys)).filter((row) => !accounts.movedOn.has(row.usuario_id)),
-    aplicaciones: await freshById(db, aplicaciones, dataset.aplicaciones),
+    side: (name) => sides.get(name) ?? [],
     auditoria: await freshById(db, auditoria, dataset.auditoria),
   };
 }
