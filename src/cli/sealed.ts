@@ -6,6 +6,7 @@ import type { Db } from '../platform/db/connection.ts';
 /** Every column that holds a sealed secret. Its table's key is `id`. */
 const SEALED_COLUMNS: { table: string; column: string; purpose: SealPurpose }[] = [
   { table: 'usuarios', column: 'totp_secreto', purpose: 'totp' },
+  { table: 'conexiones_sso', column: 'secreto', purpose: 'sso' },
 ];
 const PAGE_ROWS = 200;
 

@@ -1,6 +1,7 @@
 import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
 import { correos, invitaciones, usuarioEmpresas, usuarios } from '../platform/db/schema.ts';
+import { directorio } from '../platform/db/schema-companies.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
 import { accountEmail, refuseLastSuperadmin } from './accounts.ts';
 import type { AuditEvent, Person } from './audit.ts';
@@ -32,6 +33,7 @@ export function deleteAccount(store: Store, usuarioId: string, when: SQL): State
     db.delete(invitaciones).where(sql`invitador_id = ${usuarioId} and ${when}`),
     db.delete(correos).where(own),
     db.delete(usuarioEmpresas).where(own),
+    db.delete(directorio).where(own),
     db.delete(usuarios).where(sql`id = ${usuarioId} and ${when}`),
   ];
 }

@@ -5,6 +5,7 @@ import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
 import { ApiError } from '../contract/errors.ts';
 import { passkeys, usuarios } from '../platform/db/schema.ts';
+import { vinculosSso } from '../platform/db/schema-companies.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
 import { insertIf, iso, stamps } from '../platform/db/sql.ts';
 import { isActive, updateAccountIf } from './accounts.ts';
@@ -32,6 +33,7 @@ export function removeEveryWayIn(store: Store, usuarioId: string | SQL, when: SQ
   return [
     ...removeSecondFactors(store, usuarioId, when),
     clearAttempts(store, ['red_conocida'], usuarioId, when),
+    store.db.delete(vinculosSso).where(sql`usuario_id = ${usuarioId} and ${when}`),
     ...replacePassword(store, usuarioId, null, when),
   ];
 }

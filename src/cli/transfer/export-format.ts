@@ -52,6 +52,7 @@ const empresa = z.strictObject({
   telefono: optionalText,
   direccion: optionalText,
   exige_2fa: flag,
+  exige_sso: z.optional(flag),
   estado: flag,
   ...times,
 });

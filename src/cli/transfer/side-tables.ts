@@ -2,7 +2,10 @@
 
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
 import * as z from 'zod/mini';
+import { providerEndpoints } from '../../contract/provider.ts';
+import { directoryAttributes } from '../../contract/scim.ts';
 import { aplicaciones, passkeys } from '../../platform/db/schema.ts';
+import { conexionesSso, directorio, dominios, tokensScim, vinculosSso } from '../../platform/db/schema-companies.ts';
 import type { SideRow } from './dataset.ts';
 import { stored } from './stored-values.ts';
 
@@ -13,6 +16,8 @@ export interface SideTable {
   table: SQLiteTable;
   record: z.ZodMiniType<SideRow>;
 }
+
+const ofCompany = { id: stored.id, empresa_id: stored.id, created_at: stored.time };
 
 /** Parents first. */
 export const SIDE_TABLES: SideTable[] = [
@@ -44,6 +49,59 @@ export const SIDE_TABLES: SideTable[] = [
       redirect_uris: z.array(stored.text),
       post_logout_redirect_uris: z.array(stored.text),
       ...stored.times,
+    }),
+  },
+  {
+    name: 'dominios',
+    label: 'domains',
+    table: dominios,
+    record: z.strictObject({ ...ofCompany, dominio: stored.text, txt_valor: stored.text, verificado: stored.flag }),
+  },
+  {
+    name: 'conexiones_sso',
+    label: 'SSO connections',
+    table: conexionesSso,
+    record: z.strictObject({
+      ...ofCompany,
+      client_id: stored.text,
+      secreto: stored.text,
+      proveedor: providerEndpoints,
+      alta_automatica: stored.flag,
+      updated_at: stored.time,
+    }),
+  },
+  {
+    name: 'vinculos_sso',
+    label: 'SSO links',
+    table: vinculosSso,
+    record: z.strictObject({
+      ...ofCompany,
+      conexion_id: stored.id,
+      sub: stored.text,
+      usuario_id: stored.id,
+      dominio: stored.text,
+    }),
+  },
+  {
+    name: 'tokens_scim',
+    label: 'SCIM tokens',
+    table: tokensScim,
+    record: z.strictObject({ ...ofCompany, hash: stored.text }),
+  },
+  {
+    name: 'directorio',
+    label: 'directory entries',
+    table: directorio,
+    record: z.strictObject({
+      ...ofCompany,
+      scim_id: stored.id,
+      usuario_id: stored.id,
+      user_name: stored.text,
+      external_id: stored.optionalText,
+      email: stored.optionalText,
+      atributos: directoryAttributes,
+      pendiente: stored.flag,
+      updated_at: stored.time,
     }),
   },
 ];

@@ -139,6 +139,7 @@ export default {
   'Llave de acceso añadida': 'Passkey added',
   'Llave de acceso actualizada': 'Passkey updated',
   'Llave de acceso eliminada': 'Passkey removed',
+  'exige_sso solo se puede desactivar aquí': 'exige_sso can only be turned off here',
 
   // Mail
   'Si no has sido tú, restablece tu contraseña cuanto antes y avisa a tu administrador.':

@@ -2,6 +2,7 @@ import * as z from 'zod/mini';
 import { BAD_EMAIL, isEmail, spellingOf } from '../address.ts';
 import { estado, flag, idParam, nombre, object, text } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
+import { say } from '../phrases.ts';
 import {
   boolean,
   data,
@@ -27,7 +28,11 @@ export const companyDetails = {
   direccion: z.nullish(text('direccion')),
 };
 const companyChanges = { nombre: z.optional(nombre), ...companyDetails, exige_2fa: z.optional(flag('exige_2fa')) };
-const platformChanges = object({ ...companyChanges, estado });
+const platformChanges = object({
+  ...companyChanges,
+  estado,
+  exige_sso: z.optional(z.literal(false, say('exige_sso solo se puede desactivar aquí'))),
+});
 
 export const empresa = z.object({
   id: string,
@@ -38,6 +43,7 @@ export const empresa = z.object({
   telefono: nullableString,
   direccion: nullableString,
   exige_2fa: boolean,
+  exige_sso: boolean,
   estado: boolean,
   ...timestamps,
 });

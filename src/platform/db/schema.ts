@@ -62,6 +62,7 @@ export const empresas = sqliteTable(
     telefono: text(),
     direccion: text(),
     exige_2fa: integer(BOOLEAN).notNull().default(false),
+    exige_sso: integer(BOOLEAN).notNull().default(false),
     estado: integer(BOOLEAN).notNull().default(true),
     created_at: text().notNull(),
     updated_at: text().notNull(),
@@ -108,6 +109,8 @@ export const sesiones = sqliteTable(
     expira_en: text().notNull(),
     /** Null in a row that an earlier release wrote since the migration. */
     metodo: text({ enum: LOGIN_METHODS }),
+    /** Set for an SSO login: the one company that it opens. */
+    sso_empresa_id: text(),
     /** The passkey that made it, or answered its challenge. */
     passkey_id: text(),
     /** Kept only under SESSION_IDLE. */
@@ -115,6 +118,7 @@ export const sesiones = sqliteTable(
   },
   (t) => [
     index('sesiones_usuario').on(t.usuario_id, t.created_at),
+    index('sesiones_sso').on(t.sso_empresa_id, t.usuario_id).where(sql`sso_empresa_id is not null`),
     index('sesiones_expira').on(t.expira_en),
     index('sesiones_uso').on(t.ultimo_uso).where(sql`ultimo_uso is not null`),
   ],
