@@ -53,14 +53,14 @@ async function openBackend(template, file, script) {
     fault: (target, fault) => proxies[target].setFault(fault),
     seen: (target) => proxies[target].seen.splice(0),
     /** A server that gives one fixed answer, and lists the paths asked of it at `/asked`. */
-    async standIn({ status, body, hang }) {
+    async standIn({ status, body, headers, hang }) {
       const asked = [];
       const server = await serve('a stand-in', 0, async (request) => {
         const { pathname } = new URL(request.url);
         if (pathname === '/asked') return Response.json(asked);
         asked.push(pathname);
         if (hang) await sleep(HANG_MS, null, { ref: false });
-        return new Response(body, { status });
+        return new Response(body, { status, headers });
       });
       standIns.push(server);
       return server.url;

@@ -1,0 +1,73 @@
+// Calls to URLs that a company's admin, or the server behind such a URL, has chosen.
+import type { Config } from './config.ts';
+
+const TIMEOUT_MS = 5000;
+const MAX_BYTES = 256 * 1024;
+const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
+/** A dotted name that ends in letters, which no spelling of an IP address does. */
+const HOST_NAME = /^([a-z0-9_-]+\.)+[a-z][a-z0-9-]*$/;
+const PRIVATE_SUFFIX = /\.(localhost|localdomain|local|internal|intranet|private|corp|home|lan|arpa|onion)$/;
+
+export type OutboundFault = 'forbidden' | 'unreachable' | 'redirect' | 'too_large';
+
+export class OutboundError extends Error {
+  override name = 'OutboundError';
+  readonly fault: OutboundFault;
+
+  constructor(fault: OutboundFault) {
+    super(fault);
+    this.fault = fault;
+  }
+}
+
+/** https to a public host name; in development, loopback too. */
+export function isCallable(typed: string, development: boolean): boolean {
+  const url = URL.parse(typed);
+  if (!url || url.username || url.password) return false;
+  if (LOOPBACK.test(url.hostname)) return development && ['http:', 'https:'].includes(url.protocol);
+  return url.protocol === 'https:' && HOST_NAME.test(url.hostname) && !PRIVATE_SUFFIX.test(url.hostname);
+}
+
+async function readWithin({ body }: Response): Promise<Blob | null> {
+  const parts: Uint8Array<ArrayBuffer>[] = [];
+  let bytes = 0;
+  const reader = body?.getReader();
+  for (let part = await reader?.read(); part?.value; part = await reader?.read()) {
+    bytes += part.value.length;
+    if (bytes > MAX_BYTES) {
+      await reader?.cancel();
+      throw new OutboundError('too_large');
+    }
+    parts.push(Uint8Array.from(part.value));
+  }
+  return bytes > 0 ? new Blob(parts) : null;
+}
+
+export interface Call {
+  method?: string;
+  headers?: Record<string, string>;
+  body?: string | URLSearchParams;
+}
+
+/** Follows no redirect, and is capped in time and size. Gives the whole answer, or throws an `OutboundError`. */
+export async function callWithinBounds(url: string, { method, headers, body }: Call = {}): Promise<Response> {
+  try {
+    const response = await fetch(url, {
+      method,
+      headers,
+      body,
+      redirect: 'manual',
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    });
+    const content = await readWithin(response);
+    if (response.status >= 300 && response.status < 400) throw new OutboundError('redirect');
+    return new Response(content, { status: response.status, headers: response.headers });
+  } catch (error) {
+    throw error instanceof OutboundError ? error : new OutboundError('unreachable');
+  }
+}
+
+export async function callOut({ development }: Config, url: string, call?: Call): Promise<Response> {
+  if (!isCallable(url, development)) throw new OutboundError('forbidden');
+  return callWithinBounds(url, call);
+}
