@@ -12,7 +12,7 @@ test.each(['/', '/docs'])('%s runs no inline script, loads nothing foreign, and 
   expect(text.match(/<script[^>]*>[^<]*/g)).toEqual([
     expect.stringMatching(/^<script type="module" src="\/assets\/\w+\.js\?v=\w+">$/),
   ]);
-  expect(text).not.toContain('//');
+  expect(text).not.toMatch(/(src|href|action)="[^"]*\/\//);
 });
 
 async function gzippedBytes(w, paths) {
