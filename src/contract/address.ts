@@ -73,6 +73,10 @@ export function addressOf(typed: string): Address {
   return { canonical: canonicalEmail(typed), spelling: spellingOf(typed) };
 }
 
+export function domainOf(email: string): string {
+  return split(email)[1];
+}
+
 /** A display name for an account that was given none. */
 export function nameFromEmail(address: string): string {
   return split(address)[0];

@@ -14,6 +14,8 @@ export const accessClaims = z.object({
   sid: z.optional(id),
   /** Set in an app's token: the grant that it ends with. */
   gid: z.optional(id),
+  /** Set in the token of an SSO login: the company whose provider made it. */
+  sso: z.optional(id),
   iat: z.optional(z.number()),
   exp: z.number(),
 });

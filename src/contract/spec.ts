@@ -14,6 +14,8 @@ export interface Spec {
   /** The handler checks liveness inside its own query, which saves a round trip. */
   checksOwnLiveness?: true;
   developmentOnly?: true;
+  /** An SSO login passes a `token` route only if it says so: most of them are about the account as a whole. */
+  allowsSso?: true;
   /** Exists only while OIDC_PRIVATE_KEYS is set. Otherwise its path is free for an operator's own route. */
   needsOidc?: true;
   /** Any web page may call it, whatever CORS_ORIGINS says. */

@@ -2,7 +2,7 @@ export const COMPANY_ROLES = ['admin', 'user'] as const;
 export const ROLES = ['superadmin', ...COMPANY_ROLES] as const;
 export const THEMES = ['light', 'dark'] as const;
 /** How a login's owner proved who they are. */
-export const LOGIN_METHODS = ['password', 'password_codigo', 'password_passkey', 'passkey'] as const;
+export const LOGIN_METHODS = ['password', 'password_codigo', 'password_passkey', 'passkey', 'sso'] as const;
 export const DELIVERY_STATES = ['pendiente', 'enviada', 'fallida'] as const;
 export const MAIL_KINDS = [
   'reset',
@@ -78,6 +78,14 @@ export type AuditAction =
   | 'invitacion_creada'
   | 'invitacion_revocada'
   | 'invitacion_aceptada'
+  | 'dominio_creado'
+  | 'dominio_verificado'
+  | 'dominio_eliminado'
+  | 'sso_configurado'
+  | 'sso_eliminado'
+  | 'sso_identificado'
+  | 'scim_activado'
+  | 'scim_desactivado'
   | 'aplicacion_creada'
   | 'aplicacion_actualizada'
   | 'aplicacion_eliminada'

@@ -8,6 +8,7 @@ import { networkOf } from '../platform/http/network.ts';
 import type { AppEnv, Caller, Scope } from '../platform/http/scope.ts';
 import { noteUse } from './idleness.ts';
 import { type CallerRow, live, selectCaller } from './liveness.ts';
+import { chargeApart } from './throttle.ts';
 
 const FLOOD_RETRY_SECONDS = 60;
 const RECENT_LOGIN_MS = 15 * 60_000;
@@ -43,6 +44,7 @@ export async function signedClaims(c: Context<AppEnv>): Promise<Claims> {
   const claims = await c.get('scope').config.keys.verifyAccess(bearerToken(c.req.header('Authorization')));
   if (!claims) throw new ApiError('no_autorizado');
   c.get('scope').usuarioId = claims.id;
+  chargeApart(c.get('scope'), claims.id, claims.sso);
   noteUse(c.get('scope'), claims.sid);
   return claims;
 }
@@ -72,6 +74,10 @@ export function accessCheck(spec: Spec): MiddlewareHandler<AppEnv> {
     }
     const claims = await signedClaims(c);
     c.set('claims', claims);
+    if (claims.sso && spec.access === 'token' && !spec.allowsSso) {
+      await authorize(c, 'token', claims);
+      throw new ApiError('limitado_por_sso');
+    }
     if (spec.needsRecentLogin) demandRecentLogin(c.get('scope'));
     if (!spec.checksOwnLiveness) c.set('caller', await authorize(c, spec.access, claims));
     await next();

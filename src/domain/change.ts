@@ -33,8 +33,9 @@ async function run<T>(
 ): Promise<T[][]> {
   const id = crypto.randomUUID();
   const actorId = event.actor?.id;
+  const payer = store.payer ?? actorId;
   const allowance =
-    typeof actorId === 'string' && !ALWAYS_ALLOWED.includes(event.accion) && changeAllowance(store, actorId);
+    typeof payer === 'string' && !ALWAYS_ALLOWED.includes(event.accion) && changeAllowance(store, payer);
   const refusals = allowance ? [...ownRefusals, allowance.refusal] : ownRefusals;
   const verdicts = refusals.map(({ when }) => sql`coalesce(${when}, 1)`);
   const [, [refused], ...results] = await store.db.batch([

@@ -5,11 +5,12 @@ import type { ListedCompany } from '../contract/routes/login.ts';
 import type { CompanyRole } from '../contract/vocabulary.ts';
 import { companiesOf } from './liveness.ts';
 import type { HowMade } from './login-method.ts';
-import { opens } from './login-method.ts';
+import { opens, sees } from './login-method.ts';
 
-export interface Company extends ListedCompany {
+export interface Company extends Omit<ListedCompany, 'exige_sso'> {
   nif: string | null;
   rol: CompanyRole;
+  exige_sso: 0 | 1;
   /** Whether the login meets the company's rule. */
   opens: 0 | 1;
 }
@@ -17,8 +18,8 @@ export interface Company extends ListedCompany {
 /** All of a user's companies as one column, so that a thousand cost no further round trip. */
 export function companiesColumn(login: HowMade): SQL<Company[]> {
   return sql`(select json_group_array(json_object('empresa_id', e.id, 'nombre', e.nombre, 'nombre_comercial', e.nombre_comercial,
-    'nif', e.nif, 'rol', m.rol, 'opens', ${opens(login)})) ${companiesOf()})`.mapWith((json): Company[] =>
-    JSON.parse(json),
+    'nif', e.nif, 'rol', m.rol, 'exige_sso', e.exige_sso, 'opens', ${opens(login)})) ${companiesOf()} and ${sees(login)})`.mapWith(
+    (json): Company[] => JSON.parse(json),
   );
 }
 
@@ -33,6 +34,12 @@ export function listed(companies: Company[]): ListedCompany[] {
   const byName = Map.groupBy(companies, ({ nombre }) => sortKey(nombre));
   return sortedBy(companies, ({ nombre, nombre_comercial }) => nombre_comercial || nombre).map((company) => {
     const { empresa_id, nombre, nombre_comercial } = company;
-    return { empresa_id, nombre, nombre_comercial, distintivo: tellApart(company, byName.get(sortKey(nombre)) ?? []) };
+    return {
+      empresa_id,
+      nombre,
+      nombre_comercial,
+      exige_sso: company.exige_sso === 1 || undefined,
+      distintivo: tellApart(company, byName.get(sortKey(nombre)) ?? []),
+    };
   });
 }

@@ -1,8 +1,12 @@
 import { type SQL, sql } from 'drizzle-orm';
-import type { DELIVERY_STATES } from '../contract/vocabulary.ts';
+import type { CompanyRole, DELIVERY_STATES } from '../contract/vocabulary.ts';
+import { LINK_TTL_SECONDS } from '../platform/crypto/tokens.ts';
 import { invitaciones } from '../platform/db/schema.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
+import { insertIf, iso } from '../platform/db/sql.ts';
+import { queueInvitationMail } from './mail/queue.ts';
 import { activeAdmins } from './memberships.ts';
+import { countAttempt } from './throttle.ts';
 
 /** An invitation stands only while its company is active, and its inviter an active admin there or a superadmin. */
 export const IS_BACKED: SQL = sql`(exists (select 1 from empresas where id = invitaciones.empresa_id and estado) and (
@@ -25,4 +29,31 @@ export function noteDelivery(
   when: SQL = sql`1`,
 ): Statement {
   return db.update(invitaciones).set({ entrega }).where(sql`id = ${id} and entrega != 'enviada' and ${when}`);
+}
+
+export interface NewInvitation {
+  id: string;
+  empresa_id: string;
+  email: SQL;
+  rol: CompanyRole;
+  invitador_id: string | SQL;
+}
+
+/** Replaces any earlier invitation to that address, and mails the link. */
+export function storeInvitation(store: Store, invitation: NewInvitation, when: SQL): Statement[] {
+  const { id, empresa_id, email } = invitation;
+  const times = { created_at: iso(store.now), expira_en: iso(store.now + LINK_TTL_SECONDS.invitacion * 1000) };
+  return [
+    store.db.delete(invitaciones).where(sql`empresa_id = ${empresa_id} and email = ${email} and ${when}`),
+    insertIf(store.db, invitaciones, { ...invitation, ...times, entrega: 'fallida' }, when),
+    ...queueInvitationMail(store, invitation, when),
+    // Past the recipient's bound, no mail was queued.
+    noteDelivery(
+      store,
+      id,
+      'pendiente',
+      sql`exists (select 1 from correos where created_at = ${times.created_at} and invitacion_id = ${id})`,
+    ),
+    countAttempt(store, 'invitacion', empresa_id, when),
+  ];
 }

@@ -12,7 +12,7 @@ import type { Refusal } from './refusal.ts';
 import { refuse } from './refusal.ts';
 
 /** What of a token decides whether it counts. */
-export type Bearer = Pick<Claims, 'id' | 'sid' | 'gid' | 'empresa_id' | 'iat'>;
+export type Bearer = Pick<Claims, 'id' | 'sid' | 'gid' | 'sso' | 'empresa_id' | 'iat'>;
 
 export type CallerRow = Omit<Caller, 'empresa_id' | 'claims'>;
 
@@ -47,7 +47,8 @@ function isIdleWithoutLogin({ now, idleMs }: Store, { iat = 0 }: Bearer): boolea
 export function liveOwner(store: Store, claims: Bearer): SQL {
   if (!claims.sid && isIdleWithoutLogin(store, claims)) return sql`usuarios.id is null`;
   const login = claims.sid
-    ? sql`exists (select 1 from sesiones s where s.id = ${claims.sid} and s.usuario_id = usuarios.id and ${isLiveLogin(store)})`
+    ? sql`exists (select 1 from sesiones s where s.id = ${claims.sid} and s.usuario_id = usuarios.id
+        and s.sso_empresa_id is ${claims.sso ?? null} and ${isLiveLogin(store)})`
     : sql`usuarios.tokens_heredados and not usuarios.totp_activo`;
   const grant = claims.gid ? sql` and exists (select 1 from concesiones g where g.id = ${claims.gid})` : undefined;
   const membership = claims.empresa_id ? sql` and ${roleIn(claims.empresa_id, claims.sid)} is not null` : undefined;

@@ -13,6 +13,8 @@ import { refuse } from './refusal.ts';
 /** How a login was made: as it is about to be stored, or as it was. */
 export interface HowMade {
   metodo: SQL;
+  /** The company whose provider made it; NULL for any other login. */
+  sso: SQL;
 }
 
 const WITH_TWO_FACTORS: LoginMethod[] = ['password_codigo', 'password_passkey', 'passkey'];
@@ -20,8 +22,8 @@ const WITH_TWO_FACTORS: LoginMethod[] = ['password_codigo', 'password_passkey', 
 export const HAS_PASSKEY: SQL = sql`exists (select 1 from passkeys p where p.usuario_id = usuarios.id)`;
 export const IS_ENROLLED: SQL = sql`(usuarios.totp_activo or ${HAS_PASSKEY})`;
 
-export function madeBy(metodo: LoginMethod): HowMade {
-  return { metodo: sql`${metodo}` };
+export function madeBy(metodo: LoginMethod, ssoEmpresaId?: string | SQL): HowMade {
+  return { metodo: sql`${metodo}`, sso: sql`${ssoEmpresaId ?? null}` };
 }
 
 /**
@@ -32,17 +34,23 @@ export const STORED_METHOD: SQL<LoginMethod> = sql`coalesce(s.metodo, iif(usuari
 
 /** A token without `sid` has no stored login, and counts as a password's. */
 export function howMade(sid: string | SQL | undefined): HowMade {
-  return sid ? { metodo: sql`(select ${STORED_METHOD} from sesiones s where s.id = ${sid})` } : madeBy('password');
+  const stored = (column: SQL): SQL => sql`(select ${column} from sesiones s where s.id = ${sid})`;
+  return sid ? { metodo: stored(STORED_METHOD), sso: stored(sql`s.sso_empresa_id`) } : madeBy('password');
 }
 
-/** It stops being true when the user's last second factor goes. */
-export function passedSecondFactor({ metodo }: HowMade): SQL {
-  return sql`(${metodo} in ${WITH_TWO_FACTORS} and ${IS_ENROLLED})`;
+/** Whether the login may so much as know of company `e`. */
+export function sees({ sso }: HowMade): SQL {
+  return sql`coalesce(${sso}, e.id) = e.id`;
+}
+
+/** It stops being true when the user's last second factor goes. A company's provider answers for its own logins. */
+export function passedSecondFactor({ metodo, sso }: HowMade): SQL {
+  return sql`(${metodo} in ${WITH_TWO_FACTORS} and ${IS_ENROLLED} or ${sso} is not null)`;
 }
 
 /** Whether the login meets the rule of company `e`. This is the only place that decides it. */
 export function opens(login: HowMade): SQL {
-  return sql`(not e.exige_2fa or ${passedSecondFactor(login)})`;
+  return sql`coalesce(${login.sso} = e.id, not e.exige_sso and (not e.exige_2fa or ${passedSecondFactor(login)}))`;
 }
 
 /** The login that enrols a factor has just shown it. */

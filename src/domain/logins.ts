@@ -29,9 +29,15 @@ export function endLogins(store: Store, usuarioId: string | SQL, when: SQL, keep
 
 const MAX_LOGINS = 100;
 
-/** Challenges are counted apart, so that a password without its code ends nobody's login. */
-export function endOldestLogins(store: Store, usuarioId: string, pendiente: boolean, when: SQL): Statement {
+/** Challenges, and each company's SSO logins, are counted apart, so that neither can end the owner's own logins. */
+export function endOldestLogins(
+  store: Store,
+  usuarioId: string,
+  pendiente: boolean,
+  when: SQL,
+  sso?: string,
+): Statement {
   const beyondLimit = sql`select id from sesiones where usuario_id = ${usuarioId} and pendiente = ${Number(pendiente)}
-    order by created_at desc, rowid desc limit -1 offset ${MAX_LOGINS}`;
+    and +sso_empresa_id is ${sso ?? null}    order by created_at desc, rowid desc limit -1 offset ${MAX_LOGINS}`;
   return store.db.delete(sesiones).where(sql`id in (${beyondLimit}) and ${when}`);
 }

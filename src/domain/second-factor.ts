@@ -3,13 +3,10 @@ import { sql } from 'drizzle-orm';
 import type { Claims } from '../contract/claims.ts';
 import { ApiError, invalidField } from '../contract/errors.ts';
 import { say } from '../contract/phrases.ts';
-import type { EncryptionKeys } from '../platform/crypto/sealing.ts';
-import { sealMark, unseal } from '../platform/crypto/sealing.ts';
+import { sealMark } from '../platform/crypto/sealing.ts';
 import { hashRecoveryCode, normalizeCode, totpStep } from '../platform/crypto/second-factor.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
-import { logFailure } from '../platform/http/log.ts';
 import type { Scope } from '../platform/http/scope.ts';
-import { SettingError } from '../platform/settings.ts';
 import { updateAccountIf } from './accounts.ts';
 import { confirmPassword, stopIfThrottled, wrongGuess } from './attempts.ts';
 import { ownEvent, recordEvent } from './audit.ts';
@@ -17,6 +14,7 @@ import type { Account, OwnCredentials } from './credentials.ts';
 import { queueAccountMail } from './mail/queue.ts';
 import type { Refusal } from './refusal.ts';
 import { refuse } from './refusal.ts';
+import { requireEncryptionKeys, requireSecret } from './secrets.ts';
 import { refuseThrottled } from './throttle.ts';
 
 /** A code found correct for the account as it was read. */
@@ -52,17 +50,6 @@ export function useUp(store: Store, proof: Proof, when: SQL): Statement[] {
   ];
 }
 
-function unavailable(scope: Scope, problem: string): ApiError {
-  logFailure(new SettingError('ENCRYPTION_KEY', problem), scope.requestId);
-  return new ApiError('2fa_no_disponible');
-}
-
-export function requireEncryptionKeys(scope: Scope): EncryptionKeys {
-  const keys = scope.config.encryptionKeys;
-  if (!keys) throw unavailable(scope, 'is not set, and the second factor needs it');
-  return keys;
-}
-
 /**
  * Checks a TOTP or recovery code; the change that it allows uses it up. `refusals` are a confirmed password's:
  * "wrong code" tells that the password was right, so it must pass that throttle too.
@@ -73,7 +60,7 @@ export async function confirmCode(
   typed: string,
   refusals: Refusal[] = [],
 ): Promise<Proof> {
-  const keys = requireEncryptionKeys(scope);
+  requireEncryptionKeys(scope, '2fa_no_disponible');
   if (!account.totp_secreto) throw new ApiError('2fa_no_configurado');
   stopIfThrottled(account.codeBlockedUntil);
   const code = normalizeCode(typed);
@@ -81,8 +68,12 @@ export async function confirmCode(
   const recoveryHash = await hashRecoveryCode(account.id, code);
   if (account.codigos_recuperacion?.includes(recoveryHash)) return { account, recoveryHash };
 
-  const secret = await unseal(keys, { purpose: 'totp', rowId: account.id }, account.totp_secreto);
-  if (!secret) throw unavailable(scope, 'does not open a stored second factor');
+  const secret = await requireSecret(
+    scope,
+    { purpose: 'totp', rowId: account.id },
+    account.totp_secreto,
+    '2fa_no_disponible',
+  );
   const step = await totpStep(secret, code, scope.now, scope.config.totpWindow);
   if (step !== null && step > account.totp_paso) return { account, step };
   throw await wrongGuess(

@@ -3,6 +3,7 @@
 import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
 import { canonicalEmail } from '../contract/address.ts';
+import type { Claims } from '../contract/claims.ts';
 import type { ErrorCode } from '../contract/errors.ts';
 import type { LoginData } from '../contract/routes/login.ts';
 import type { LoginMethod, Role } from '../contract/vocabulary.ts';
@@ -20,7 +21,7 @@ import type { Account } from './credentials.ts';
 import { deleteLogins, endOldestLogins } from './logins.ts';
 import { noteEntry } from './memberships.ts';
 import type { Refusal } from './refusal.ts';
-import { rememberNetwork } from './throttle.ts';
+import { chargeApart, rememberNetwork } from './throttle.ts';
 
 const MAX_USER_AGENT = 255;
 
@@ -31,6 +32,8 @@ export type LoginAccount = Pick<Account, 'id' | 'email' | 'nombre' | 'tema' | 'e
 export interface ProvenLogin {
   metodo: LoginMethod;
   passkeyId?: string;
+  /** The company whose provider made it. */
+  sso?: string;
   /** The challenge that becomes this login. */
   sid?: string;
   /** The company asked for. It is ignored unless the login may enter it. */
@@ -89,38 +92,48 @@ export function enteredAtOnce(account: LoginAccount, empresaId?: string): Compan
   return wanted?.opens ? wanted : undefined;
 }
 
+function whatIsLeft([only, another]: Company[]): Partial<LoginData> {
+  if (another) return { requiere_seleccion_empresa: true };
+  return only?.exige_sso ? { requiere_sso: true } : { requiere_configurar_2fa: true };
+}
+
 /** The contract's answer for a stored login. */
 export async function loginDataFor(
   scope: Scope,
   account: LoginAccount,
-  { sid, exp }: { sid: string; exp: number },
+  { sid, sso, exp }: Pick<Claims, 'sid' | 'sso' | 'exp'>,
   entered?: Company,
 ): Promise<LoginData> {
   const { id, email, nombre, tema, empresas } = account;
   const [rol, empresa_id] = [entered?.rol ?? roleAcross(account), entered?.empresa_id];
-  const token = await signAccessToken(scope.config.keys, { id, email, rol, empresa_id, sid, exp }, scope.now);
+  const token = await signAccessToken(scope.config.keys, { id, email, rol, empresa_id, sid, sso, exp }, scope.now);
   const datos = { token, usuario: { id, email, nombre, rol, empresa_id, tema } };
   if (entered || empresas.length === 0) return datos;
-  const next =
-    empresas.length > 1 ? { requiere_seleccion_empresa: true as const } : { requiere_configurar_2fa: true as const };
-  return { ...next, ...datos, empresas: listed(empresas) };
+  return { ...whatIsLeft(empresas), ...datos, empresas: listed(empresas) };
 }
 
 /** Stores the login and gives the contract's answer. */
 export async function startLogin(scope: Scope, account: LoginAccount, login: ProvenLogin): Promise<LoginAnswer> {
   const { id, email } = account;
-  const { metodo, sid = crypto.randomUUID() } = login;
+  const { metodo, sso, sid = crypto.randomUUID() } = login;
   const exp = epochSeconds(scope.now) + scope.config.tokenTtlSeconds;
   const entered = enteredAtOnce(account, login.empresaId);
 
   const event = { ...ownEvent('login', account, (entered ?? soleCompany(account))?.empresa_id), detalle: { metodo } };
+  chargeApart(scope, id, sso);
   await commit(scope, event, login.refusals, (applied) => [
     ...(login.effects?.(applied) ?? []),
     ...(login.sid ? [deleteLogins(scope, id, sql`id = ${sid} and ${applied}`)] : []),
-    insertIf(scope.db, sesiones, { ...loginRow(scope, id, sid, exp), metodo, passkey_id: login.passkeyId }, applied),
-    endOldestLogins(scope, id, false, applied),
-    rememberNetwork(scope, canonicalEmail(email), applied),
+    insertIf(
+      scope.db,
+      sesiones,
+      { ...loginRow(scope, id, sid, exp), metodo, passkey_id: login.passkeyId, sso_empresa_id: sso },
+      applied,
+    ),
+    endOldestLogins(scope, id, false, applied, sso),
+    // A provider could otherwise make any network one that the password may be guessed from.
+    ...(sso ? [] : [rememberNetwork(scope, canonicalEmail(email), applied)]),
     ...(entered ? [noteEntry(scope, id, entered.empresa_id, applied)] : []),
   ]);
-  return { mensaje: 'Login exitoso', datos: await loginDataFor(scope, account, { sid, exp }, entered) };
+  return { mensaje: 'Login exitoso', datos: await loginDataFor(scope, account, { sid, sso, exp }, entered) };
 }

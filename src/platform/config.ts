@@ -50,6 +50,7 @@ export interface Config {
   brand: Brand;
   defaultLanguage: Language;
   passkeys: RelyingParty;
+  dohUrl: string;
   pages: boolean;
   signupIsOpen: boolean;
   database: DatabaseAddress;
@@ -167,6 +168,7 @@ async function readConfig(env: Settings): Promise<Config> {
     brand: brand(env),
     defaultLanguage: oneOf(env, 'DEFAULT_LANGUAGE', LANGUAGES),
     passkeys: relyingParty(env),
+    dohUrl: checkedUrl('DOH_URL', optional(env, 'DOH_URL') ?? 'https://cloudflare-dns.com/dns-query', WEB),
     pages: yesOrNo(env, 'PAGES', true),
     signupIsOpen: oneOf(env, 'SIGNUP', ['closed', 'open']) === 'open',
     database: databaseAddress(env),

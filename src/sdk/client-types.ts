@@ -7,7 +7,7 @@ import type { Api } from '../contract/api.ts';
 export type RouteKey = { [K in keyof Api]: Api[K] extends { answer: unknown } ? K : never }[keyof Api];
 
 /** A route that answers with a file. */
-export type FileKey = Exclude<keyof Api, RouteKey> & `GET /api/${string}`;
+export type FileKey = Exclude<keyof Api, RouteKey> & `GET /api/${string}/csv`;
 
 export type Input<K extends keyof Api> = (Api[K] extends { params: infer P }
   ? { params: z.input<P> }

@@ -153,7 +153,8 @@ export function createClient(options: ClientOptions): Client {
       .then(JSON.parse)
       .catch(() => null);
     if (answer?.estado !== 'exito') throw unexpected(response);
-    if (answer.datos?.token) setToken(answer.datos.token);
+    // Elsewhere a `token` is something else's, such as a directory's.
+    if (answer.datos?.token && /^POST \/(api\/auth|oauth)\//.test(route)) setToken(answer.datos.token);
     if (route === 'POST /api/auth/logout' || route === 'POST /api/auth/eliminar-cuenta') setToken(null);
     return answer;
   }

@@ -36,6 +36,7 @@ const HARMLESS: AuditAction[] = [
   'login_fallido',
   'logout',
   'empresa_seleccionada',
+  'sso_identificado',
   'aplicacion_autorizada',
   'registro_solicitado',
   'sesion_cerrada',

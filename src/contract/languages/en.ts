@@ -140,6 +140,44 @@ export default {
   'Llave de acceso actualizada': 'Passkey updated',
   'Llave de acceso eliminada': 'Passkey removed',
   'exige_sso solo se puede desactivar aquí': 'exige_sso can only be turned off here',
+  'dominio debe ser como empresa.com': 'dominio must look like company.com',
+  'reto debe ser el SHA-256 del verificador, en base64url': "reto must be the verifier's SHA-256, in base64url",
+  'No se ha podido consultar el DNS. Vuelve a intentarlo en unos segundos.':
+    'DNS could not be consulted. Try again in a few seconds.',
+  'Dominio añadido': 'Domain added',
+  'Dominio verificado': 'Domain verified',
+  'Dominio eliminado': 'Domain removed',
+  'El proveedor debe usar https y nombres de host públicos': 'The provider must use https and public host names',
+  'El proveedor no responde, o tarda más de 5 segundos': 'The provider does not answer, or takes over 5 seconds',
+  'El proveedor responde con una redirección: usa su dirección definitiva':
+    'The provider answers with a redirect: use its final address',
+  'El proveedor da una respuesta demasiado grande': "The provider's answer is too large",
+  'Esa dirección no publica una configuración de OpenID Connect':
+    'That address publishes no OpenID Connect configuration',
+  'Usa el emisor de tu inquilino de Entra, con su id en lugar de /common u /organizations':
+    "Use your Entra tenant's issuer, with its id in place of /common or /organizations",
+  'La configuración publicada es de otro emisor': "The published configuration is another issuer's",
+  'Inicio de sesión único guardado': 'Single sign-on saved',
+  'Inicio de sesión único eliminado': 'Single sign-on removed',
+  'El DNS todavía no tiene ese registro TXT. Puede tardar unos minutos.':
+    'DNS does not have that TXT record yet. It can take a few minutes.',
+  'No se ha podido completar el acceso con el proveedor. Vuelve a intentarlo.':
+    'Signing in with the provider could not be completed. Try again.',
+  'Para esto tienes que entrar con el proveedor de identidad de la empresa':
+    "For this you must sign in with the company's identity provider",
+  'Has entrado con el proveedor de tu empresa. Para gestionar tu cuenta, entra con tu contraseña o tu llave de acceso.':
+    "You signed in with your company's provider. To manage your account, sign in with your password or passkey.",
+  'Esa cuenta del proveedor no tiene acceso a la empresa. Habla con su administrador.':
+    'That account at the provider has no access to the company. Ask its administrator.',
+  'Te hemos enviado una invitación a la empresa. Acéptala y vuelve a entrar.':
+    'We have sent you an invitation to the company. Accept it and sign in again.',
+  'Ya existe uno igual': 'There is one like it already',
+  'Se ha alcanzado el máximo. Elimina alguno antes de añadir otro.':
+    'The limit has been reached. Remove one before you add another.',
+  'El proveedor de identidad de la empresa no responde. Vuelve a intentarlo más tarde.':
+    "The company's identity provider does not answer. Try again later.",
+  'No se puede guardar ni leer el secreto: falta ENCRYPTION_KEY o no es la correcta':
+    'The secret cannot be stored or read: ENCRYPTION_KEY is missing or wrong',
 
   // Mail
   'Si no has sido tú, restablece tu contraseña cuanto antes y avisa a tu administrador.':
@@ -583,4 +621,8 @@ export default {
   'Se cerrarán las demás sesiones iniciadas con ella.': 'The other sessions that it started will end.',
   'La empresa exige verificación en dos pasos. Entra con tu llave de acceso.':
     'This company requires two-step verification. Sign in with your passkey.',
+  'Proveedor de la empresa': "Company's provider",
+  'Identificación por el proveedor': 'Identified by the provider',
+  'Token de SCIM creado': 'SCIM token created',
+  'Token de SCIM anulado': 'SCIM token revoked',
 };

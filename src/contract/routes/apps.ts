@@ -59,6 +59,7 @@ export const appApi = {
   'GET /api/auth/aplicaciones': {
     summary: 'The apps that a signed-in person can open',
     access: 'token',
+    allowsSso: true,
     answer: data(z.array(z.object({ nombre: string, url: string }))),
   },
   'GET /api/adminapp/aplicaciones': {

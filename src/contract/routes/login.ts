@@ -7,15 +7,17 @@ import { ROLES } from '../vocabulary.ts';
 export const identity = { id: string, email: string, rol: z.enum(ROLES) };
 export const profile = { ...identity, nombre: string, tema };
 export const usuario = z.object({ ...profile, empresa_id: z.optional(string) });
+export const onlyIfTrue = z.optional(z.literal(true));
 export const listedCompanies = z.array(
   z.object({
     empresa_id: string,
     nombre: string,
-    nombre_comercial: nullableString /** Only where the user has another company of that name. */,
+    nombre_comercial: nullableString,
+    exige_sso: onlyIfTrue,
+    /** Only where the user has another company of that name. */
     distintivo: z.optional(string),
   }),
 );
-export const onlyIfTrue = z.optional(z.literal(true));
 
 /** Only a wish: whatever does not name a company of the user's is ignored. */
 export const wantedCompany = z.optional(z.catch(z.optional(uuid('empresa_id')), undefined));
@@ -23,6 +25,7 @@ export const wantedCompany = z.optional(z.catch(z.optional(uuid('empresa_id')), 
 export const loginData = z.object({
   requiere_seleccion_empresa: onlyIfTrue,
   requiere_configurar_2fa: onlyIfTrue,
+  requiere_sso: onlyIfTrue,
   token: string,
   usuario,
   empresas: z.optional(listedCompanies),

@@ -42,7 +42,7 @@ export const memberApi = {
     params: idParam,
     body: object({ nombre: z.optional(nombre), rol: z.optional(rol), estado, email: forbidden, password: forbidden }),
     answer: messageAndData(miembro),
-    errors: ['ultimo_admin'],
+    errors: ['ultimo_admin', 'limitado_por_sso'],
   },
   'DELETE /api/usuarios/:id': {
     summary: 'Remove a membership; the account stays',

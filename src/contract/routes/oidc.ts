@@ -24,6 +24,7 @@ export const oidcApi = {
   'PUT /oauth/sesion': {
     summary: "For Llavero's own pages: keep this login in the cookie",
     access: 'token',
+    allowsSso: true,
     needsOidc: true,
     answer: z.object({}),
     errors: ['sin_permiso'],

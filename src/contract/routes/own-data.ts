@@ -44,6 +44,8 @@ const ownData = z.object({
   invitaciones: z.array(z.object({ empresa: string, rol, created_at: string, expira_en: string })),
   correos: z.array(z.object({ tipo: string, destinatario: string, estado: string, created_at: string })),
   passkeys: z.array(z.object({ nombre: string, ultimo_uso: nullableString, created_at: string })),
+  sso: z.array(z.object({ empresa_id: string, sub: string, created_at: string })),
+  directorios: z.array(z.object({ empresa_id: string, atributos: z.record(string, z.unknown()) })),
   redes: z.array(string),
   eventos: z.array(evento),
   /** Pass it as `?cursor=` for older events. */

@@ -8,6 +8,7 @@ export const profileApi = {
   'GET /api/auth/me': {
     summary: "The caller's profile and companies",
     access: 'token',
+    allowsSso: true,
     checksOwnLiveness: true,
     answer: data(
       z.object({
@@ -19,6 +20,8 @@ export const profileApi = {
         tiene_passkey: onlyIfTrue,
         /** This login passed a second factor. */
         cumple_2fa: onlyIfTrue,
+        /** This login was made by the company's provider. */
+        sso: onlyIfTrue,
         codigos_restantes: z.optional(z.number()),
         email_verificado: z.optional(z.literal(false)),
       }),
@@ -34,15 +37,17 @@ export const profileApi = {
   'GET /api/auth/verificar': {
     summary: 'Who the token speaks for right now; also in X-Usuario-Id, X-Rol and X-Empresa-Id',
     access: 'token',
+    allowsSso: true,
     answer: data(z.object({ ...identity, empresa_id: nullableString })),
   },
   'POST /api/auth/seleccionar-empresa': {
     summary: 'Exchange the token for one scoped to a company',
     access: 'token',
+    allowsSso: true,
     checksOwnLiveness: true,
     body: object({ empresa_id: uuid('empresa_id') }),
     answer: messageAndData(z.object({ token: string, usuario })),
-    errors: ['empresa_no_asignada', 'requiere_2fa'],
+    errors: ['empresa_no_asignada', 'requiere_2fa', 'requiere_sso'],
   },
   'PUT /api/auth/tema': {
     summary: 'Save the light or dark theme',

@@ -20,6 +20,7 @@ export const sessionApi = {
   'POST /api/auth/logout': {
     summary: 'End this login, with every token made from it',
     access: 'token',
+    allowsSso: true,
     checksOwnLiveness: true,
     answer: message,
   },

@@ -9,16 +9,14 @@ import { accountEmail, accountId, updateAccountIf } from '../../domain/accounts.
 import { ownEvent } from '../../domain/audit.ts';
 import { commit, commitAndRead } from '../../domain/change.ts';
 import { refuseMissingCompany } from '../../domain/companies.ts';
-import { EXPIRED_KEPT_MS, IS_BACKED, noteDelivery } from '../../domain/invitations.ts';
+import { EXPIRED_KEPT_MS, IS_BACKED, storeInvitation } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
-import { queueInvitationMail } from '../../domain/mail/queue.ts';
 import { upsertMembership } from '../../domain/memberships.ts';
 import type { KnownPasswords } from '../../domain/ownership.ts';
 import { proveMailbox } from '../../domain/ownership.ts';
 import { namesColumn } from '../../domain/password-policy.ts';
 import { refuse } from '../../domain/refusal.ts';
-import { countAttempt, refuseThrottled } from '../../domain/throttle.ts';
-import { LINK_TTL_SECONDS } from '../../platform/crypto/tokens.ts';
+import { refuseThrottled } from '../../domain/throttle.ts';
 import { readPage } from '../../platform/db/paging.ts';
 import { invitaciones, usuarios } from '../../platform/db/schema.ts';
 import { matches } from '../../platform/db/search.ts';
@@ -80,17 +78,7 @@ export async function createInvitation(
   { email: address, rol }: { email: Address; rol: CompanyRole },
 ): Promise<Invitacion> {
   const email = sql`coalesce(${accountEmail(accountId(address))}, ${address.canonical})`;
-  const expira_en = iso(store.now + LINK_TTL_SECONDS.invitacion * 1000);
-  const row = {
-    id: crypto.randomUUID(),
-    empresa_id,
-    email,
-    rol,
-    invitador_id: caller.id,
-    created_at: iso(store.now),
-    expira_en,
-    entrega: 'fallida' as const,
-  };
+  const row = { id: crypto.randomUUID(), empresa_id, email, rol, invitador_id: caller.id };
   const created = await commitAndRead(
     store,
     // No `usuario.id`: the company's admins read this event, and it must not tell whether the address has an account.
@@ -102,19 +90,7 @@ export async function createInvitation(
       refuse('ya_es_miembro', isActiveMember(accountId(address), empresa_id)),
       refuseThrottled(store, 'invitacion', empresa_id),
     ],
-    (applied) => [
-      store.db.delete(invitaciones).where(sql`empresa_id = ${empresa_id} and email = ${email} and ${applied}`),
-      insertIf(store.db, invitaciones, row, applied),
-      ...queueInvitationMail(store, row, applied),
-      // Past the recipient's bound, no mail was queued.
-      noteDelivery(
-        store,
-        row.id,
-        'pendiente',
-        sql`exists (select 1 from correos where created_at = ${row.created_at} and invitacion_id = ${row.id})`,
-      ),
-      countAttempt(store, 'invitacion', empresa_id, applied),
-    ],
+    (applied) => storeInvitation(store, row, applied),
     store.db.select(columns).from(invitaciones).where(eq(invitaciones.id, row.id)),
   );
   return found(created);

@@ -141,6 +141,7 @@ export async function updateMember(
     const isShared = sql`exists (select 1 from usuario_empresas where usuario_id = ${key.usuario_id} and empresa_id != ${key.empresa_id})`;
     refusals.push(refuse('sin_permiso', sql`${renames} and ${isShared}`));
   }
+  if (caller.claims.sso && key.usuario_id === caller.id) refusals.push(refuse('limitado_por_sso', renames));
   refusals.push(skipUnless(sql`${renames} or ${wouldChange(usuarioEmpresas, isMembership(key), standing)}`));
   const now = iso(store.now);
   const member = await commitAndRead(

@@ -1,6 +1,7 @@
 import { ApiError } from '../../contract/errors.ts';
 import { isStorable } from '../../contract/fields.ts';
 import { noteUse } from '../../domain/idleness.ts';
+import type { Bearer } from '../../domain/liveness.ts';
 import { enteredAtOnce } from '../../domain/sign-in.ts';
 import { signLink } from '../../platform/crypto/tokens.ts';
 import { appPage } from '../../platform/http/page.ts';
@@ -68,7 +69,7 @@ function backToApp({ publicUrl }: Scope, { redirectUri, params }: Addressed, ans
 export async function issueCode(
   scope: Scope,
   request: Addressed,
-  usuarioId: string,
+  owner: Bearer,
   sesion_id: string,
   empresa_id: string,
 ): Promise<string> {
@@ -79,7 +80,7 @@ export async function issueCode(
     reto: params.get('code_challenge') ?? '',
     nonce: params.get('nonce') ?? null,
   };
-  await createGrant(scope, usuarioId, app, { id, sesion_id, empresa_id, ...bound });
+  await createGrant(scope, owner, app, { id, sesion_id, empresa_id, ...bound });
   return backToApp(scope, request, { code: await signLink(scope.config.keys, 'codigo', id, scope.now) });
 }
 
@@ -106,7 +107,9 @@ async function decide(scope: Scope, request: Addressed, cookie?: HostedLogin): P
   // Another company than the one asked for is entered only by the user's own choice.
   if (login && entered && (empresaId ?? entered.empresa_id) === entered.empresa_id) {
     noteUse(scope, login.sid);
-    return redirectTo(await issueCode(scope, request, login.id, login.sid, entered.empresa_id));
+    return redirectTo(
+      await issueCode(scope, request, { id: login.id, sso: login.sso ?? undefined }, login.sid, entered.empresa_id),
+    );
   }
   if (prompts.includes('none'))
     throw login
@@ -115,7 +118,8 @@ async function decide(scope: Scope, request: Addressed, cookie?: HostedLogin): P
 
   const authorization = {
     appName: app.nombre,
-    needsLogin: !login,
+    // An SSO login has only its own company to offer.
+    needsLogin: !login || Boolean(login.sso && empresaId && empresaId !== login.sso),
     showsPicker,
     startsAtSignUp: prompts.includes('create'),
     empresaId,

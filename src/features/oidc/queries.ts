@@ -6,13 +6,14 @@ import type { AuditEvent } from '../../domain/audit.ts';
 import { ownEvent } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
 import { companiesColumn } from '../../domain/company-list.ts';
-import type { CallerRow } from '../../domain/liveness.ts';
+import type { Bearer, CallerRow } from '../../domain/liveness.ts';
 import { callerColumns, isLiveLogin, liveOwner, refuseUnlessLive } from '../../domain/liveness.ts';
 import { howMade } from '../../domain/login-method.ts';
 import { deleteLogins } from '../../domain/logins.ts';
 import { noteEntry } from '../../domain/memberships.ts';
 import { refuse, skipUnless } from '../../domain/refusal.ts';
 import type { LoginAccount } from '../../domain/sign-in.ts';
+import { chargeApart } from '../../domain/throttle.ts';
 import { aplicaciones, concesiones, sesiones, usuarios } from '../../platform/db/schema.ts';
 import type { Rows, Store } from '../../platform/db/sql.ts';
 import { insertIf, iso } from '../../platform/db/sql.ts';
@@ -26,6 +27,7 @@ export type Grant = typeof concesiones.$inferSelect;
 /** A live login, with its owner. */
 export interface HostedLogin extends LoginAccount {
   sid: string;
+  sso: string | null;
   email_verificado: boolean;
   created_at: string;
   expira_en: string;
@@ -54,6 +56,7 @@ export function selectLogin(store: Store, sid: string | SQL): Rows<HostedLogin> 
       email_verificado,
       empresas: companiesColumn(howMade(sid)),
       sid: sql<string>`s.id`.as('sid'),
+      sso: s.sso_empresa_id,
       created_at: s.created_at,
       expira_en: s.expira_en,
       lastCompany,
@@ -73,17 +76,18 @@ export function selectLoginOfGrant(store: Store, id: string): Rows<HostedLogin> 
 
 export async function createGrant(
   store: Store,
-  usuarioId: string,
+  { id: usuarioId, sso }: Bearer,
   app: App,
   grant: Pick<Grant, 'id' | 'sesion_id' | 'empresa_id' | 'redirect_uri' | 'reto' | 'nonce'>,
 ): Promise<void> {
   const { sesion_id, empresa_id } = grant;
+  chargeApart(store, usuarioId, sso);
   const beyondLimit = sql`select id from concesiones where sesion_id = ${sesion_id} order by created_at desc, rowid desc limit -1 offset ${MAX_GRANTS_A_LOGIN}`;
   await commit(
     store,
     { ...ownEvent('aplicacion_autorizada', { id: usuarioId }, empresa_id), detalle: { aplicacion: app.nombre } },
     [
-      refuseUnlessLive(store, { id: usuarioId, sid: sesion_id, empresa_id }),
+      refuseUnlessLive(store, { id: usuarioId, sid: sesion_id, sso, empresa_id }),
       refuse('no_autorizado', sql`not exists (select 1 from aplicaciones where id = ${app.id})`),
     ],
     (applied) => [

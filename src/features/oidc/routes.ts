@@ -98,7 +98,11 @@ export const oidcRoutes: Route[] = [
     if (!login) return { datos: {} };
     const exp = epochSeconds(Date.parse(login.expira_en));
     return {
-      datos: { token: (await loginDataFor(scope, login, { sid: login.sid, exp }, enteredAtOnce(login))).token },
+      datos: {
+        token: (
+          await loginDataFor(scope, login, { sid: login.sid, sso: login.sso ?? undefined, exp }, enteredAtOnce(login))
+        ).token,
+      },
     };
   }),
 
@@ -114,7 +118,7 @@ export const oidcRoutes: Route[] = [
       const sid = ownLogin(c);
       const request = addressedTo(app, params);
       checkRequest(params);
-      const url = await issueCode(scope, request, caller.id, sid, companyOf(caller));
+      const url = await issueCode(scope, request, claims, sid, companyOf(caller));
       await keepInCookie(c, sid);
       return { datos: { url } };
     } catch (error) {

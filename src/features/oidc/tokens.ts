@@ -86,7 +86,16 @@ async function tokensFor(
     token_type: 'Bearer',
     access_token: await signAccessToken(
       keys,
-      { id: login.id, email: login.email, rol, empresa_id, sid: login.sid, gid: grant.id, exp },
+      {
+        id: login.id,
+        email: login.email,
+        rol,
+        empresa_id,
+        sid: login.sid,
+        gid: grant.id,
+        sso: login.sso ?? undefined,
+        exp,
+      },
       scope.now,
     ),
     expires_in: exp - epochSeconds(scope.now),

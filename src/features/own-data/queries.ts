@@ -23,6 +23,7 @@ import {
   usuarioEmpresas,
   usuarios,
 } from '../../platform/db/schema.ts';
+import { directorio, vinculosSso } from '../../platform/db/schema-companies.ts';
 import type { Store } from '../../platform/db/sql.ts';
 
 const EVENTS_A_PAGE = 5000;
@@ -52,7 +53,7 @@ function ownEvents({ db }: Store, id: string): List<Event> {
 
 export async function readOwnData(store: Store, id: string, cursor: PageQuery['cursor']): Promise<OwnData> {
   const { db } = store;
-  const [cuenta, memberships, logins, invitations, mail, keys, networks, events] = await db.batch([
+  const [cuenta, memberships, logins, invitations, mail, keys, sso, directorios, networks, events] = await db.batch([
     db
       .select({
         id: usuarios.id,
@@ -120,6 +121,14 @@ export async function readOwnData(store: Store, id: string, cursor: PageQuery['c
       .from(passkeys)
       .where(eq(passkeys.usuario_id, id)),
     db
+      .select({ empresa_id: vinculosSso.empresa_id, sub: vinculosSso.sub, created_at: vinculosSso.created_at })
+      .from(vinculosSso)
+      .where(eq(vinculosSso.usuario_id, id)),
+    db
+      .select({ empresa_id: directorio.empresa_id, atributos: directorio.atributos })
+      .from(directorio)
+      .where(sql`usuario_id = ${id} and (not pendiente or (select email_verificado from usuarios where id = ${id}))`),
+    db
       .select({ red: sql<string>`red` })
       .from(intentos)
       .where(sql`tipo = 'red_conocida' and sujeto = ${accountAddress(id)}`),
@@ -133,6 +142,8 @@ export async function readOwnData(store: Store, id: string, cursor: PageQuery['c
     invitaciones: invitations,
     correos: mail,
     passkeys: keys,
+    sso,
+    directorios,
     redes: networks.map(({ red }) => red),
     eventos: page.datos,
     eventos_siguiente: page.siguiente,

@@ -17,7 +17,7 @@ import {
   roleIn,
   selectCaller,
 } from '../../domain/liveness.ts';
-import { HAS_PASSKEY, howMade } from '../../domain/login-method.ts';
+import { HAS_PASSKEY, howMade, sees } from '../../domain/login-method.ts';
 import { noteEntry } from '../../domain/memberships.ts';
 import { refuse, skipUnless } from '../../domain/refusal.ts';
 import { usuarios } from '../../platform/db/schema.ts';
@@ -66,6 +66,7 @@ export async function updateProfile(
 
 /** Returns the caller as they stand in the chosen company. */
 export async function selectCompany(store: Store, claims: Claims, empresa_id: string): Promise<CallerRow> {
+  const isShut = sql`(select ${roleIn(empresa_id, claims.sid)} from usuarios where id = ${claims.id}) is null`;
   const rows = await commitAndRead(
     store,
     ownEvent('empresa_seleccionada', { id: claims.id }, empresa_id),
@@ -73,12 +74,10 @@ export async function selectCompany(store: Store, claims: Claims, empresa_id: st
       refuseUnlessLive(store, claims),
       refuse(
         'empresa_no_asignada',
-        sql`not exists (select 1 ${companiesOf(claims.id)} and m.empresa_id = ${empresa_id})`,
+        sql`not exists (select 1 ${companiesOf(claims.id)} and m.empresa_id = ${empresa_id} and ${sees(howMade(claims.sid))})`,
       ),
-      refuse(
-        'requiere_2fa',
-        sql`(select ${roleIn(empresa_id, claims.sid)} from usuarios where id = ${claims.id}) is null`,
-      ),
+      refuse('requiere_sso', sql`(select exige_sso from empresas where id = ${empresa_id}) and ${isShut}`),
+      refuse('requiere_2fa', isShut),
     ],
     (applied) => [noteEntry(store, claims.id, empresa_id, applied)],
     store.db

@@ -19,6 +19,7 @@ export const profileRoutes: Route[] = [
         idioma: profile.idioma ?? undefined,
         tiene_2fa: totp_activo || undefined,
         tiene_passkey: hasPasskey || undefined,
+        sso: Boolean(claims.sso) || undefined,
         cumple_2fa: passedSecondFactor || undefined,
         codigos_restantes: codigos_restantes ?? undefined,
         email_verificado: email_verificado ? undefined : email_verificado,

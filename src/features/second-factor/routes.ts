@@ -10,7 +10,8 @@ import { refuseReplacingFactor } from '../../domain/login-method.ts';
 import type { StoredPasskey } from '../../domain/passkey-proof.ts';
 import { confirmPasskey, selectPasskey } from '../../domain/passkey-proof.ts';
 import type { Confirmed } from '../../domain/second-factor.ts';
-import { confirmCode, confirmIdentity, requireEncryptionKeys, spending } from '../../domain/second-factor.ts';
+import { confirmCode, confirmIdentity, spending } from '../../domain/second-factor.ts';
+import { requireEncryptionKeys } from '../../domain/secrets.ts';
 import { obstacle, startLogin } from '../../domain/sign-in.ts';
 import { seal } from '../../platform/crypto/sealing.ts';
 import { newRecoveryCodes, newTotpSecret } from '../../platform/crypto/second-factor.ts';
@@ -65,7 +66,7 @@ export const secondFactorRoutes: Route[] = [
   route('POST /api/auth/2fa/configurar', async (c, scope) => {
     const claims = c.get('claims');
     const account = await readOwnCredentials(scope, claims);
-    const keys = requireEncryptionKeys(scope);
+    const keys = requireEncryptionKeys(scope, '2fa_no_disponible');
     const refusals = await confirmPassword(scope, claims, account, c.req.valid('json').password);
     const datos = await newTotpSecret(scope.config.brand.name, account.email);
     await savePendingSecret(scope, account, await seal(keys, { purpose: 'totp', rowId: account.id }, datos.secreto), [

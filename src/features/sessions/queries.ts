@@ -21,7 +21,7 @@ export async function logOut(store: Store, claims: Claims): Promise<void> {
     [refuseUnlessLive(store, claims)],
     (applied) => [
       deleteLogins(store, claims.id, sql`id = ${claims.sid ?? null} and ${applied}`),
-      endInheritedTokens(store, claims.id, applied),
+      ...(claims.sso ? [] : [endInheritedTokens(store, claims.id, applied)]),
     ],
   );
 }

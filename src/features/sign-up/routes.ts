@@ -60,6 +60,7 @@ export const signUpRoutes: Route[] = [
       nombre_comercial: null,
       nif: null,
       rol: 'admin',
+      exige_sso: 0,
       opens: 1,
     };
     return startLogin(

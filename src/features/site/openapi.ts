@@ -47,6 +47,7 @@ function errorCodes({ method, spec }: Route): ErrorCode[] {
   add(spec.access !== 'public' && spec.access !== 'token', 'sin_permiso');
   add(spec.access === 'superadmin', 'requiere_2fa');
   add(spec.needsRecentLogin, 'requiere_login_reciente');
+  add(spec.access === 'token' && !spec.allowsSso, 'limitado_por_sso');
   return [...codes, 'error_interno', 'servicio_no_disponible', 'configuracion_invalida'];
 }
 

@@ -17,6 +17,9 @@ export const LINK_TTL_SECONDS = {
   desafio: 300,
   passkey_alta: 600,
   passkey_login: 600,
+  sso_estado: 600,
+  sso_secretos: 600,
+  sso: 60,
   codigo: 60,
   refresco: WITH_ITS_ROW,
   cookie: WITH_ITS_ROW,
@@ -41,7 +44,7 @@ export function epochSeconds(epochMs: number): number {
 }
 
 export function signAccessToken({ signer, parties }: Keyring, claims: Claims, nowMs: number): Promise<string> {
-  const { id, email, rol, empresa_id, sid, gid, exp } = claims;
+  const { id, email, rol, empresa_id, sid, gid, sso, exp } = claims;
   return new SignJWT({
     id,
     email,
@@ -49,6 +52,7 @@ export function signAccessToken({ signer, parties }: Keyring, claims: Claims, no
     empresa_id: empresa_id ?? undefined,
     sid,
     gid,
+    sso,
     iss: parties.issuer,
     aud: parties.audience,
     iat: epochSeconds(nowMs),

@@ -24,6 +24,8 @@ export interface Store {
   idleMs?: number;
   /** Set for a change that only a login made since then may make. */
   loginSince?: number;
+  /** Whose hourly allowance this request's changes use, if not their actor's. */
+  payer?: string;
   /** For the request's log line: whose token it carries, or whom it proves to be. */
   usuarioId?: string;
   /** Collects the ids of committed mail, to be sent after the answer. Without it, mail waits for the cron. */

@@ -6,6 +6,7 @@ export const METHOD_NAMES = new Map<string, Phrase>(
     password: 'Contraseña',
     password_codigo: 'Contraseña y código',
     password_passkey: 'Contraseña y llave de acceso',
+    sso: 'Proveedor de la empresa',
     passkey: 'Llave de acceso',
   } satisfies Record<LoginMethod, Phrase>),
 );
