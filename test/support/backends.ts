@@ -65,6 +65,12 @@ async function openBackend(template, file, script) {
       standIns.push(server);
       return server.url;
     },
+    /** `oidc-provider`, with a resolver beside it. */
+    async provider(redirectUri) {
+      const { startDemoProvider } = await import('../../examples/facturas/demo-provider.ts');
+      standIns.push(await startDemoProvider(0, redirectUri));
+      return standIns.at(-1).url;
+    },
     sql(text, args = []) {
       const { columns, rows } = engine.run(text, args);
       return rows.map((row) =>

@@ -85,6 +85,7 @@ export async function createWorld(settings = {}, app = worker, databaseScript = 
     configure: (changes) => Object.assign(world, { env: { ...world.env, ...changes } }),
     sql: (text, args = []) => backend('sql', text, args),
     standIn: (answer) => backend('standIn', answer),
+    provider: (redirectUri) => backend('provider', redirectUri),
     migrate: () => backend('migrate'),
     fault: (target, fault = {}) => backend('fault', target, fault),
     /** The requests that reached `db` or `mail` since the last call. */
