@@ -10,6 +10,7 @@ import { addressChangeRoutes } from './features/address-change/routes.ts';
 import { appRoutes } from './features/apps/routes.ts';
 import { auditRoutes } from './features/audit/routes.ts';
 import { companyRoutes } from './features/companies/routes.ts';
+import { domainRoutes } from './features/domains/routes.ts';
 import { invitationRoutes } from './features/invitations/routes.ts';
 import { loginRoutes } from './features/login/routes.ts';
 import { memberRoutes } from './features/members/routes.ts';
@@ -47,6 +48,7 @@ const ROUTES: Route[] = [
   ...passkeyRoutes,
   ...companyRoutes,
   ...memberRoutes,
+  ...domainRoutes,
   ...invitationRoutes,
   ...auditRoutes,
   ...accountRoutes,

@@ -3,6 +3,7 @@ import type { addressChangeApi } from './routes/address-change.ts';
 import type { appApi } from './routes/apps.ts';
 import type { auditApi } from './routes/audit.ts';
 import type { companyApi } from './routes/companies.ts';
+import type { domainApi } from './routes/domains.ts';
 import type { invitationApi } from './routes/invitations.ts';
 import type { loginApi } from './routes/login.ts';
 import type { memberApi } from './routes/members.ts';
@@ -28,6 +29,7 @@ export type Api = typeof loginApi &
   typeof passkeyApi &
   typeof companyApi &
   typeof memberApi &
+  typeof domainApi &
   typeof invitationApi &
   typeof auditApi &
   typeof accountApi &

@@ -1,0 +1,58 @@
+import * as z from 'zod/mini';
+import { canonicalEmail, domainOf, isEmail } from '../address.ts';
+import { idParam, object } from '../fields.ts';
+import { pageQuery } from '../paging.ts';
+import { say } from '../phrases.ts';
+import type { Specs } from '../spec.ts';
+import { boolean, message, messageAndData, page, string } from '../spec.ts';
+
+const BAD_DOMAIN = say('dominio debe ser como empresa.com');
+
+const typedDomain = z.string(BAD_DOMAIN).check(
+  z.overwrite((typed) => canonicalEmail(`x@${typed.trim()}`)),
+  z.refine(isEmail, BAD_DOMAIN),
+  z.overwrite(domainOf),
+);
+const dominio = z.object({
+  id: string,
+  dominio: string,
+  txt_nombre: string,
+  txt_valor: string,
+  verificado: boolean,
+  created_at: string,
+});
+
+export type Dominio = z.output<typeof dominio>;
+
+export const domainApi = {
+  'GET /api/empresa/dominios': {
+    summary: "The company's domains",
+    access: 'admin',
+    query: pageQuery,
+    answer: page(dominio),
+  },
+  'POST /api/empresa/dominios': {
+    summary: 'Claim a domain; gives the TXT record that proves it',
+    access: 'admin',
+    body: object({ dominio: typedDomain }),
+    answer: messageAndData(dominio),
+    created: true,
+    errors: ['ya_existe', 'limite_alcanzado'],
+  },
+  'POST /api/empresa/dominios/:id/verificar': {
+    summary: 'Look the TXT record up',
+    access: 'admin',
+    checksOwnLiveness: true,
+    params: idParam,
+    answer: messageAndData(dominio),
+    errors: ['dominio_sin_verificar'],
+  },
+  'DELETE /api/empresa/dominios/:id': {
+    summary: 'Remove a domain, with the SSO links and logins that it allowed',
+    access: 'admin',
+    checksOwnLiveness: true,
+    needsRecentLogin: true,
+    params: idParam,
+    answer: message,
+  },
+} satisfies Specs;

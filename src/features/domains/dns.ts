@@ -1,0 +1,36 @@
+import * as z from 'zod/mini';
+import { deliverableEmail, domainOf } from '../../contract/address.ts';
+import { ApiError } from '../../contract/errors.ts';
+import { log } from '../../platform/http/log.ts';
+import type { Job } from '../../platform/http/scope.ts';
+import { callWithinBounds } from '../../platform/outbound.ts';
+
+const TXT = 16;
+/** An answer, or "no such name". Anything else is the resolver's own trouble. */
+const CONCLUSIVE = [0, 3];
+
+const dnsAnswer = z.object({
+  Status: z.number(),
+  Answer: z.optional(z.array(z.object({ type: z.number(), data: z.string() }))),
+});
+
+export function txtNameOf(dominio: string): string {
+  return `_llavero.${domainOf(deliverableEmail(`x@${dominio}`))}`;
+}
+
+export async function txtRecords({ config, requestId }: Job, name: string): Promise<string[]> {
+  const url = new URL(config.dohUrl);
+  url.searchParams.set('name', name);
+  url.searchParams.set('type', 'TXT');
+  const answer = await callWithinBounds(url.href, { headers: { Accept: 'application/dns-json' } })
+    .then(async (response) => dnsAnswer.parse(await response.json()))
+    .catch(() => undefined);
+  if (!answer || !CONCLUSIVE.includes(answer.Status)) {
+    log('warn', 'dns_unavailable', requestId);
+    throw new ApiError('servicio_no_disponible', {
+      mensaje: 'No se ha podido consultar el DNS. Vuelve a intentarlo en unos segundos.',
+    });
+  }
+  // A record comes as one or more quoted strings.
+  return (answer.Answer ?? []).filter(({ type }) => type === TXT).map(({ data }) => data.replace(/^"|"$|" *"/g, ''));
+}

@@ -1,0 +1,50 @@
+import type { Claims } from '../../contract/claims.ts';
+import { ApiError, found } from '../../contract/errors.ts';
+import type { Dominio } from '../../contract/routes/domains.ts';
+import { domainApi } from '../../contract/routes/domains.ts';
+import { admit, companyOf } from '../../domain/access.ts';
+import { selectCaller } from '../../domain/liveness.ts';
+import type { Route } from '../../platform/http/route.ts';
+import { routesOf } from '../../platform/http/route.ts';
+import type { Caller, Scope } from '../../platform/http/scope.ts';
+import { txtNameOf, txtRecords } from './dns.ts';
+import type { StoredDomain } from './queries.ts';
+import { claimDomain, listDomains, markVerified, removeDomain, selectDomain } from './queries.ts';
+
+const route = routesOf(domainApi);
+
+function shown(domain: StoredDomain): Dominio {
+  return { ...domain, txt_nombre: txtNameOf(domain.dominio) };
+}
+
+async function callerAndDomain(scope: Scope, claims: Claims, id: string): Promise<[Caller, StoredDomain]> {
+  const [caller, domain] = await scope.db.batch([
+    selectCaller(scope, claims),
+    selectDomain(scope, claims.empresa_id ?? '', id),
+  ]);
+  return [admit(scope, 'admin', claims, caller), found(domain)];
+}
+
+export const domainRoutes: Route[] = [
+  route('GET /api/empresa/dominios', async (c, scope) => {
+    const page = await listDomains(scope, companyOf(c.get('caller')), c.req.valid('query'));
+    return { ...page, datos: page.datos.map(shown) };
+  }),
+
+  route('POST /api/empresa/dominios', async (c, scope) => ({
+    mensaje: 'Dominio añadido',
+    datos: shown(await claimDomain(scope, c.get('caller'), c.req.valid('json').dominio)),
+  })),
+
+  route('POST /api/empresa/dominios/:id/verificar', async (c, scope) => {
+    const [caller, domain] = await callerAndDomain(scope, c.get('claims'), c.req.valid('param').id);
+    if (!domain.verificado && !(await txtRecords(scope, txtNameOf(domain.dominio))).includes(domain.txt_valor))
+      throw new ApiError('dominio_sin_verificar');
+    return { mensaje: 'Dominio verificado', datos: shown(await markVerified(scope, caller, domain)) };
+  }),
+
+  route('DELETE /api/empresa/dominios/:id', async (c, scope) => {
+    await removeDomain(scope, ...(await callerAndDomain(scope, c.get('claims'), c.req.valid('param').id)));
+    return { mensaje: 'Dominio eliminado' };
+  }),
+];
