@@ -23,6 +23,7 @@ import { secondFactorRoutes } from './features/second-factor/routes.ts';
 import { sessionRoutes } from './features/sessions/routes.ts';
 import { signUpRoutes } from './features/sign-up/routes.ts';
 import { mountDocuments } from './features/site/documents.ts';
+import { ssoRoutes } from './features/sso/routes.ts';
 import { statusRoutes } from './features/status/routes.ts';
 import { allowOrigins, openScope, renderError, stampAndLog } from './platform/http/middleware.ts';
 import type { Route } from './platform/http/route.ts';
@@ -49,6 +50,7 @@ const ROUTES: Route[] = [
   ...companyRoutes,
   ...memberRoutes,
   ...domainRoutes,
+  ...ssoRoutes,
   ...invitationRoutes,
   ...auditRoutes,
   ...accountRoutes,

@@ -15,6 +15,7 @@ import type { profileApi } from './routes/profile.ts';
 import type { secondFactorApi } from './routes/second-factor.ts';
 import type { sessionApi } from './routes/sessions.ts';
 import type { signUpApi } from './routes/sign-up.ts';
+import type { ssoApi } from './routes/sso.ts';
 import type { statusApi } from './routes/status.ts';
 
 /** Every route's spec, by `METHOD /path`. */
@@ -30,6 +31,7 @@ export type Api = typeof loginApi &
   typeof companyApi &
   typeof memberApi &
   typeof domainApi &
+  typeof ssoApi &
   typeof invitationApi &
   typeof auditApi &
   typeof accountApi &

@@ -5,6 +5,7 @@ import { CHUNKS } from '../../src/generated/assets.ts';
 import { OWN_PAGE, registerApp, WITH_OIDC } from './apps.ts';
 import { addPasskey, assertionBy, softwareAuthenticator } from './authenticator.ts';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT } from './demo.ts';
+import { CHALLENGE, CLIENT, comeBack, ownDomain, standInProvider, VERIFIER } from './sso.ts';
 import { totp } from './world.ts';
 
 /** Every optional feature. */
@@ -80,6 +81,17 @@ const ownPasskey = (body) => async (w, me) => ({
 const bothFactors = async (w, me) => ({
   body: me.token && { password: me.password, codigo: totp((await w.enrol(me, me.token)).secreto) },
 });
+
+/** One that is proved already, so that no resolver is asked. */
+const someDomain = async (w) => {
+  const dominio = `${crypto.randomUUID()}.example`;
+  await ownDomain(w, ALPHA, dominio);
+  return { params: [(await w.sql('select id from dominios where dominio = ?', [dominio]))[0].id] };
+};
+const withProvider = (then) => async (w) => {
+  const sso = await standInProvider(w);
+  return then?.(w, sso);
+};
 
 export const ROUTES = {
   'GET /': [PUBLIC, 0],
@@ -222,6 +234,23 @@ export const ROUTES = {
   'POST /api/usuarios': [ADMINS, 2, () => ({ body: newAccount() })],
   'PUT /api/usuarios/:id': [ALPHA_ADMIN, 2, member({ rol: 'user', nombre: 'Otro' })],
   'DELETE /api/usuarios/:id': [ALPHA_ADMIN, 2, member()],
+  'GET /api/empresa/dominios': [ADMINS, 2],
+  'POST /api/empresa/dominios': [ADMINS, 2, () => ({ body: { dominio: `${crypto.randomUUID()}.example` } })],
+  'POST /api/empresa/dominios/:id/verificar': [ALPHA_ADMIN, 2, someDomain],
+  'DELETE /api/empresa/dominios/:id': [ALPHA_ADMIN, 2, someDomain],
+  'GET /api/empresa/sso': [ALPHA_ADMIN, 2, withProvider()],
+  'PUT /api/empresa/sso': [ADMINS, 2, withProvider((_w, { issuer }) => ({ body: { issuer, ...CLIENT } }))],
+  'DELETE /api/empresa/sso': [ALPHA_ADMIN, 2, withProvider()],
+  'POST /api/auth/sso/descubrir': [PUBLIC, 1, () => ({ body: ANA })],
+  'POST /api/auth/sso/iniciar': [PUBLIC, 1, withProvider(() => ({ body: { empresa_id: ALPHA, reto: CHALLENGE } }))],
+  'GET /api/auth/sso/callback': always(302),
+  'POST /api/auth/sso/canjear': [
+    PUBLIC,
+    2,
+    withProvider(async (w, sso) => ({
+      body: { token: (await comeBack(w, await sso.callback({ email: ANA.email }))).sso_token, verificador: VERIFIER },
+    })),
+  ],
   'GET /api/invitaciones': [ADMINS, 2],
   'POST /api/invitaciones': [ADMINS, 2, () => ({ body: newAccount() })],
   'DELETE /api/invitaciones/:id': [

@@ -1,0 +1,91 @@
+import * as z from 'zod/mini';
+import { email } from '../address.ts';
+import { flag, linkToken, object, text, uuid } from '../fields.ts';
+import { say } from '../phrases.ts';
+import type { Specs } from '../spec.ts';
+import { boolean, data, message, messageAndData, string, timestamps } from '../spec.ts';
+import { loginData } from './login.ts';
+
+const conexion = z.object({
+  issuer: string,
+  client_id: string,
+  alta_automatica: boolean,
+  obligatorio: boolean,
+  redirect_uri: string,
+  ...timestamps,
+});
+
+function filled(name: string, maxLength: number): z.ZodMiniString<string> {
+  return text(name, maxLength).check(
+    z.minLength(1, say('{campo} es obligatorio y debe ser un texto', { campo: name })),
+  );
+}
+
+const connectionFields = object({
+  issuer: filled('issuer', 500),
+  client_id: filled('client_id', 500),
+  client_secret: z.optional(filled('client_secret', 1000)),
+  alta_automatica: z.optional(flag('alta_automatica')),
+  obligatorio: z.optional(flag('obligatorio')),
+});
+
+const BAD_CHALLENGE = say('reto debe ser el SHA-256 del verificador, en base64url');
+
+export type Conexion = z.output<typeof conexion>;
+export type ConnectionFields = z.output<typeof connectionFields>;
+
+export const ssoApi = {
+  'GET /api/empresa/sso': {
+    summary: "The company's identity provider; 404 if it has none",
+    access: 'admin',
+    answer: data(conexion),
+    errors: ['no_encontrado'],
+  },
+  'PUT /api/empresa/sso': {
+    summary: 'Check and save the provider. `client_secret` may be left out while the issuer and client id stay',
+    access: 'admin',
+    checksOwnLiveness: true,
+    needsRecentLogin: true,
+    body: connectionFields,
+    answer: messageAndData(conexion),
+    errors: ['requiere_sso', 'cifrado_no_disponible'],
+  },
+  'DELETE /api/empresa/sso': {
+    summary: 'Remove the provider, with its links and logins',
+    access: 'admin',
+    needsRecentLogin: true,
+    answer: message,
+    errors: ['no_encontrado'],
+  },
+  'POST /api/auth/sso/descubrir': {
+    summary: "The companies with SSO that have proved the address's domain",
+    access: 'public',
+    body: object({ email }),
+    answer: data(z.array(z.object({ empresa_id: string, nombre: string }))),
+  },
+  'POST /api/auth/sso/iniciar': {
+    summary: "The provider's URL. `reto` is the S256 challenge of a verifier that the caller keeps",
+    access: 'public',
+    body: object({
+      empresa_id: uuid('empresa_id'),
+      reto: z.string(BAD_CHALLENGE).check(z.regex(/^[\w-]{43}$/, BAD_CHALLENGE)),
+      email: z.optional(email),
+      /** Come back to Llavero's own pages, and not to APP_URL. */
+      paginas: z.optional(flag('paginas')),
+    }),
+    answer: data(z.object({ url: string })),
+    errors: ['no_encontrado'],
+  },
+  'GET /api/auth/sso/callback': {
+    summary: 'Where the provider returns; redirects to APP_URL with `sso_token` or `sso_error`',
+    access: 'protocol',
+    produces: 'text/html',
+  },
+  'POST /api/auth/sso/canjear': {
+    summary: 'Exchange an `sso_token` and its verifier for the login',
+    access: 'public',
+    body: object({ token: linkToken, verificador: text('verificador') }),
+    answer: messageAndData(loginData),
+    errors: ['sso_invalido', 'sso_sin_acceso'],
+  },
+} satisfies Specs;

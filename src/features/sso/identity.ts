@@ -1,0 +1,42 @@
+// What a provider's claims are taken to mean.
+import type { SQL } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
+import * as z from 'zod/mini';
+import type { Address } from '../../contract/address.ts';
+import { addressOf, isEmail } from '../../contract/address.ts';
+import { isStorable } from '../../contract/fields.ts';
+import { isInVerifiedDomain } from '../../domain/admission.ts';
+
+const GOOGLE = 'https://accounts.google.com';
+
+const maybeText = z.catch(z.optional(z.string()), undefined);
+
+export const providerClaims = z.object({
+  iss: z.string(),
+  sub: z.string().check(z.minLength(1), z.maxLength(255), z.refine(isStorable)),
+  name: maybeText,
+  email: maybeText,
+  email_verified: z.optional(z.unknown()),
+  /** Google's: the Workspace domain. */
+  hd: maybeText,
+  /** Entra's: the tenant, the sign-in name, and a guest's own provider. */
+  tid: maybeText,
+  preferred_username: maybeText,
+  idp: maybeText,
+});
+
+export type ProviderClaims = z.output<typeof providerClaims>;
+
+/** The address that a first link may be made by. An Entra guest's is whatever another tenant says. */
+export function addressIn(claims: ProviderClaims): Address | undefined {
+  const { iss, email, tid, idp, preferred_username } = claims;
+  if (tid && idp && !idp.includes(tid)) return undefined;
+  if (iss === GOOGLE && claims.email_verified !== true) return undefined;
+  const address = addressOf(email ?? (tid && preferred_username) ?? '');
+  return isEmail(address.canonical) ? address : undefined;
+}
+
+/** Google has one issuer for everyone, and anyone may put a work address on a personal account there. */
+export function isOfCompany({ iss, hd }: ProviderClaims, empresaId: string): SQL {
+  return iss === GOOGLE || hd ? isInVerifiedDomain(empresaId, addressOf(`x@${hd ?? ''}`)) : sql`1`;
+}

@@ -1,0 +1,164 @@
+import { eq } from 'drizzle-orm';
+import { ApiError, found, invalidField } from '../../contract/errors.ts';
+import { say } from '../../contract/phrases.ts';
+import type { Conexion, ConnectionFields } from '../../contract/routes/sso.ts';
+import { ssoApi } from '../../contract/routes/sso.ts';
+import { admit, companyOf, shedFloods } from '../../domain/access.ts';
+import { selectCaller } from '../../domain/liveness.ts';
+import { requireEncryptionKeys } from '../../domain/secrets.ts';
+import { startLogin } from '../../domain/sign-in.ts';
+import { seal } from '../../platform/crypto/sealing.ts';
+import { readLink, sha256, signLink } from '../../platform/crypto/tokens.ts';
+import { conexionesSso } from '../../platform/db/schema-companies.ts';
+import { stamps } from '../../platform/db/sql.ts';
+import { logFailure } from '../../platform/http/log.ts';
+import type { Route } from '../../platform/http/route.ts';
+import { routesOf } from '../../platform/http/route.ts';
+import type { Scope } from '../../platform/http/scope.ts';
+import type { CompanyConnection } from './connection-queries.ts';
+import {
+  companiesWithSso,
+  removeConnection,
+  saveConnection,
+  selectConnection,
+  selectConnectionOf,
+} from './connection-queries.ts';
+import { identify, readTicketHolder, refuseSpentTicket } from './login-queries.ts';
+import type { Attempt } from './provider.ts';
+import { askProvider, authorizationUrl, discover, redirectUriOf } from './provider.ts';
+
+const route = routesOf(ssoApi);
+
+function shown({ config }: Scope, connection: CompanyConnection): Conexion {
+  const { proveedor, client_id, alta_automatica, obligatorio, created_at, updated_at } = connection;
+  return {
+    issuer: proveedor.issuer,
+    client_id,
+    alta_automatica,
+    obligatorio,
+    redirect_uri: redirectUriOf(config, connection),
+    created_at,
+    updated_at,
+  };
+}
+
+async function connectionFrom(
+  scope: Scope,
+  empresa_id: string,
+  fields: ConnectionFields,
+  before?: CompanyConnection,
+): Promise<CompanyConnection> {
+  const keys = requireEncryptionKeys(scope);
+  const { client_id, client_secret, issuer } = fields;
+  const isSame = (found: string): boolean => before?.proveedor.issuer === found && before.client_id === client_id;
+  // Turning a flag off must work while the provider is down.
+  const proveedor =
+    before && isSame(issuer) && !client_secret ? before.proveedor : await discover(scope.config, issuer);
+  const kept = isSame(proveedor.issuer) ? before : undefined;
+  const id = kept?.id ?? crypto.randomUUID();
+  const secreto = client_secret ? await seal(keys, { purpose: 'sso', rowId: id }, client_secret) : kept?.secreto;
+  if (!secreto)
+    throw invalidField('client_secret', say('{campo} es obligatorio y debe ser un texto', { campo: 'client_secret' }));
+  const flags = {
+    alta_automatica: fields.alta_automatica ?? before?.alta_automatica ?? false,
+    obligatorio: fields.obligatorio ?? kept?.obligatorio ?? false,
+  };
+  return { id, empresa_id, client_id, secreto, proveedor, ...flags, ...stamps(scope) };
+}
+
+/** The nonce and PKCE verifier are derived from the state, so starting a sign-in writes nothing. */
+async function attemptOf({ config }: Scope, state: string): Promise<Attempt> {
+  const derived = async (label: string): Promise<string> =>
+    sha256(await signLink(config.keys, 'sso_secretos', `${label} ${state}`, 0));
+  return { state, nonce: await derived('nonce'), verifier: await derived('pkce') };
+}
+
+async function ticketFor(
+  scope: Scope,
+  callback: URLSearchParams,
+  [connectionId = '', nonce = '', reto]: string[],
+): Promise<string> {
+  const [connection] = connectionId ? await selectConnection(scope, eq(conexionesSso.id, connectionId)) : [];
+  if (!connection) throw new ApiError('sso_invalido');
+  const claims = await askProvider(scope, connection, await attemptOf(scope, callback.get('state') ?? ''), callback);
+  return signLink(
+    scope.config.keys,
+    'sso',
+    `${await identify(scope, { connection, claims, nonce })} ${reto}`,
+    Date.now(),
+  );
+}
+
+export const ssoRoutes: Route[] = [
+  route('GET /api/empresa/sso', async (c, scope) => ({
+    datos: shown(scope, found(await selectConnectionOf(scope, companyOf(c.get('caller'))))),
+  })),
+
+  route('PUT /api/empresa/sso', async (c, scope) => {
+    const claims = c.get('claims');
+    const [callerRows, [before]] = await scope.db.batch([
+      selectCaller(scope, claims),
+      selectConnectionOf(scope, claims.empresa_id ?? ''),
+    ]);
+    const caller = admit(scope, 'admin', claims, callerRows);
+    const connection = await connectionFrom(scope, companyOf(caller), c.req.valid('json'), before);
+    return {
+      mensaje: 'Inicio de sesión único guardado',
+      datos: shown(scope, await saveConnection(scope, caller, connection)),
+    };
+  }),
+
+  route('DELETE /api/empresa/sso', async (c, scope) => {
+    await removeConnection(scope, c.get('caller'));
+    return { mensaje: 'Inicio de sesión único eliminado' };
+  }),
+
+  route('POST /api/auth/sso/descubrir', async (c, scope) => ({
+    datos: await companiesWithSso(scope, c.req.valid('json').email),
+  })),
+
+  route('POST /api/auth/sso/iniciar', async (c, scope) => {
+    const { empresa_id, reto, email, paginas = false } = c.req.valid('json');
+    const connection = found(await selectConnectionOf(scope, empresa_id));
+    const state = await signLink(
+      scope.config.keys,
+      'sso_estado',
+      [connection.id, crypto.randomUUID(), reto, paginas].join(' '),
+      scope.now,
+    );
+    return {
+      datos: { url: await authorizationUrl(scope.config, connection, await attemptOf(scope, state), email?.canonical) },
+    };
+  }),
+
+  route('GET /api/auth/sso/callback', async (c, scope) => {
+    const callback = new URL(c.req.url).searchParams;
+    const state = await readLink(scope.config.keys, 'sso_estado', callback.get('state') ?? '');
+    const parts = typeof state === 'string' ? [] : state.subject.split(' ');
+    const back = new URL(parts[3] === 'true' ? scope.config.publicUrl : scope.config.appUrl);
+    try {
+      await shedFloods(c);
+      back.searchParams.set('sso_token', await ticketFor(scope, callback, parts));
+    } catch (error) {
+      if (!(error instanceof ApiError)) logFailure(error, scope.requestId);
+      back.searchParams.set('sso_error', error instanceof ApiError ? error.codigo : 'servicio_no_disponible');
+    }
+    return c.redirect(back.href);
+  }),
+
+  route('POST /api/auth/sso/canjear', async (c, scope) => {
+    const { token, verificador } = c.req.valid('json');
+    const link = await readLink(scope.config.keys, 'sso', token);
+    const [sid = '', reto] = typeof link === 'string' ? [] : link.subject.split(' ');
+    const account = reto === (await sha256(verificador)) && (await readTicketHolder(scope, sid));
+    if (!account) throw new ApiError('sso_invalido');
+    const [company] = account.empresas;
+    if (!company) throw new ApiError('sso_sin_acceso');
+    return startLogin(scope, account, {
+      metodo: 'sso',
+      sso: company.empresa_id,
+      sid,
+      refusals: [refuseSpentTicket(scope, sid)],
+    });
+  }),
+];

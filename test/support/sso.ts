@@ -1,0 +1,131 @@
+// A company's provider: `oidc-provider` on loopback, or a stand-in whose tokens a test shapes.
+
+import { createHash } from 'node:crypto';
+import { exportJWK, generateKeyPair, SignJWT } from 'jose';
+import { vi } from 'vitest';
+import { ADMIN, ALPHA } from './demo.ts';
+
+export const CLIENT = { client_id: 'llavero', client_secret: 'demo-provider-secret' };
+export const VERIFIER = 'a-verifier-that-only-the-browser-holds-0123456789';
+export const CHALLENGE = createHash('sha256').update(VERIFIER).digest('base64url');
+
+export const ownDomain = (w, empresaId, dominio = 'empresa.com') =>
+  w.sql("insert or ignore into dominios values (?, ?, ?, 'x', 1, '2026-01-01T00:00:00.000Z')", [
+    crypto.randomUUID(),
+    empresaId,
+    dominio,
+  ]);
+
+export const begin = async (w, empresa_id) =>
+  new URL((await w.ok('POST /api/auth/sso/iniciar', undefined, { empresa_id, reto: CHALLENGE })).url);
+
+/** Gives `sso_token` or `sso_error`. */
+export async function comeBack(w, url) {
+  const { headers } = await w.call(`GET ${url.pathname}${url.search}`);
+  return Object.fromEntries(new URL(headers.get('Location')).searchParams);
+}
+
+export const redeem = (w, token, verificador = VERIFIER) =>
+  w.call('POST /api/auth/sso/canjear', { body: { token, verificador } });
+
+function withSignIn(w, empresaId, provider) {
+  const callback = async (claims, options) => provider.visit(await begin(w, empresaId), claims, options);
+  /** The login's `datos`, or else the error's code. */
+  async function signIn(claims, options) {
+    const { sso_token, sso_error } = await comeBack(w, await callback(claims, options));
+    return sso_error ?? (await redeem(w, sso_token)).datos;
+  }
+  const save = async (token, changes) =>
+    w.call('PUT /api/empresa/sso', {
+      token,
+      body: { issuer: provider.issuer, client_id: CLIENT.client_id, ...changes },
+    });
+  return { ...provider, callback, signIn, save };
+}
+
+/** A browser's way through the provider's pages. */
+async function visitProvider(start, { email, sub = email }) {
+  const cookies = new Map();
+  let url = start;
+  while (url.origin === start.origin) {
+    const form = url.pathname.startsWith('/interaction/') && {
+      method: 'POST',
+      body: new URLSearchParams({ email, sub }),
+    };
+    const response = await fetch(url, {
+      ...form,
+      redirect: 'manual',
+      headers: { Cookie: [...cookies.values()].join('; ') },
+    });
+    for (const cookie of response.headers.getSetCookie()) cookies.set(cookie.split('=')[0], cookie.split(';')[0]);
+    const text = await response.text();
+    if (!response.headers.has('Location')) throw new Error(text);
+    url = new URL(response.headers.get('Location'), url);
+  }
+  return url;
+}
+
+export async function realProvider(w, { admin = ADMIN, empresaId = ALPHA, ...flags } = {}) {
+  const issuer = await w.provider(`${w.env.PUBLIC_URL ?? 'https://app.test'}/api/auth/sso/callback`);
+  await ownDomain(w, empresaId);
+  await w.ok('PUT /api/empresa/sso', await w.token(admin, empresaId), { issuer, ...CLIENT, ...flags });
+  return withSignIn(w, empresaId, { issuer, visit: visitProvider });
+}
+
+const loopback = globalThis.fetch;
+const hosts = new Map();
+let keys = null;
+
+/** Answers for a public host name inside this process. Nothing but loopback gets past it. */
+export function answerFor(origin, handler) {
+  hosts.set(origin, handler);
+  vi.spyOn(globalThis, 'fetch').mockImplementation(async (input, init) => {
+    const url = new URL(input.url ?? input);
+    return url.hostname === '127.0.0.1' ? loopback(input, init) : hosts.get(url.origin)(new Request(input, init));
+  });
+}
+
+/** Like Entra and Google, it does not name itself in its redirect. */
+export async function standInProvider(
+  w,
+  { issuer = 'https://idp.alpha.example', admin = ADMIN, empresaId = ALPHA, token, ...flags } = {},
+) {
+  keys ??= { own: await generateKeyPair('RS256'), other: await generateKeyPair('RS256') };
+  const { origin } = new URL(issuer);
+  const idTokens = new Map();
+  const metadata = {
+    issuer,
+    authorization_endpoint: `${origin}/authorize`,
+    token_endpoint: `${origin}/token`,
+    jwks_uri: `${origin}/keys`,
+  };
+  answerFor(origin, async (request) => {
+    if (request.url === metadata.jwks_uri) return Response.json({ keys: [await exportJWK(keys.own.publicKey)] });
+    if (request.url !== metadata.token_endpoint) return Response.json(metadata);
+    const id_token = idTokens.get((await request.formData()).get('code'));
+    return Response.json({ access_token: 'opaque', token_type: 'Bearer', id_token });
+  });
+  await ownDomain(w, empresaId);
+  await w.ok('PUT /api/empresa/sso', token ?? (await w.token(admin, empresaId)), { issuer, ...CLIENT, ...flags });
+
+  async function visit({ searchParams }, claims, { key = 'own' } = {}) {
+    const code = crypto.randomUUID();
+    const payload = {
+      iss: issuer,
+      aud: CLIENT.client_id,
+      sub: claims.email,
+      nonce: searchParams.get('nonce'),
+      exp: Math.floor(Date.now() / 1000) + 300,
+      ...claims,
+    };
+    idTokens.set(
+      code,
+      await new SignJWT(payload).setIssuedAt().setProtectedHeader({ alg: 'RS256' }).sign(keys[key].privateKey),
+    );
+    const back = new URL(searchParams.get('redirect_uri'));
+    back.searchParams.set('code', code);
+    back.searchParams.set('state', searchParams.get('state'));
+    return back;
+  }
+  return withSignIn(w, empresaId, { issuer, metadata, visit });
+}
