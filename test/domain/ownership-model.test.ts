@@ -3,7 +3,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { addPasskey, passkeyLogin } from '../support/authenticator.ts';
-import { ADMIN, ALPHA, BETA, BETA_ADMIN, ROOT } from '../support/demo.ts';
+import { ADMIN, ALPHA, BETA, BETA_ADMIN, ROOT, times } from '../support/demo.ts';
+import { ownDomain, standInProvider } from '../support/sso.ts';
 import { createWorld, totp } from '../support/world.ts';
 
 const MAILBOXES = ['uno', 'dos'];
@@ -62,6 +63,11 @@ const STEPS = {
       if (datos) admin.passkeys.push(await addPasskey(m.w, token, { password }));
     }
   },
+  async assertBySso(m, { admin, email }) {
+    await ownDomain(m.w, admin.company, email.split('@')[1]);
+    const { token } = await admin.sso.signIn({ email });
+    if (token) admin.tokens.push(token);
+  },
   async changePassword(m, { admin, email }) {
     for (const { token, password } of await entries(m, admin, email))
       await m.call('POST /api/auth/cambiar-password', token, {
@@ -117,10 +123,22 @@ async function expectOwnerGetsIn(m, email) {
 test("nothing that a company's admin knows ever opens another company, and the mailbox's owner can always get in", async () => {
   const w = await createWorld();
   const [root, adminTokens] = [await w.token(ROOT), [await w.token(ADMIN), await w.token(BETA_ADMIN)]];
+  const providers = await times(2, (i) =>
+    standInProvider(w, {
+      issuer: `https://idp${i}.example`,
+      empresaId: COMPANIES[i],
+      token: adminTokens[i],
+      alta_automatica: true,
+    }),
+  );
   const person = (name, passwords) => ({ name, passwords, factors: [], passkeys: [], tokens: [] });
   const choice = fc.integer({ min: 0, max: 1 });
   const steps = fc.array(
-    fc.tuple(fc.constantFrom(...Object.keys(STEPS), 'create', 'invite', 'assign'), choice, fc.constantFrom(0, 0, 1)),
+    fc.tuple(
+      fc.constantFrom(...Object.keys(STEPS), 'create', 'invite', 'assign', 'assertBySso'),
+      choice,
+      fc.constantFrom(0, 0, 1),
+    ),
     { minLength: 7, maxLength: 9 },
   );
   let [run, checks] = [0, 0];
@@ -139,6 +157,7 @@ test("nothing that a company's admin knows ever opens another company, and the m
           ...person(name, [`de-${name}`, `otra-de-${name}`]),
           company: COMPANIES[i],
           token: adminTokens[i],
+          sso: providers[i],
         })),
         call: (route, token, body) => w.call(route, { token, body }),
         idOf: async (email) => (await w.sql('select id from usuarios where email = ?', [email]))[0]?.id,
