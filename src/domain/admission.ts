@@ -15,7 +15,7 @@ import { storeInvitation } from './invitations.ts';
 import { activeAdmins, upsertMembership } from './memberships.ts';
 import { blockedUntil } from './throttle.ts';
 
-export function isInVerifiedDomain(empresaId: string, { canonical }: Address): SQL {
+export function isInVerifiedDomain(empresaId: string | SQL, { canonical }: Address): SQL {
   return sql`exists (select 1 from dominios where empresa_id = ${empresaId} and dominio = ${domainOf(canonical)} and verificado)`;
 }
 

@@ -4,6 +4,7 @@ import { LINK_TTL_SECONDS } from '../platform/crypto/tokens.ts';
 import { invitaciones } from '../platform/db/schema.ts';
 import type { Statement, Store } from '../platform/db/sql.ts';
 import { insertIf, iso } from '../platform/db/sql.ts';
+import { accountEmail } from './accounts.ts';
 import { queueInvitationMail } from './mail/queue.ts';
 import { activeAdmins } from './memberships.ts';
 import { countAttempt } from './throttle.ts';
@@ -55,5 +56,19 @@ export function storeInvitation(store: Store, invitation: NewInvitation, when: S
       sql`exists (select 1 from correos where created_at = ${times.created_at} and invitacion_id = ${id})`,
     ),
     countAttempt(store, 'invitacion', empresa_id, when),
+  ];
+}
+
+export interface MembershipKey {
+  empresa_id: string;
+  usuario_id: string;
+}
+
+/** After a change of standing: the member's invitations may be void, and one sent to them must not undo it. */
+export function settleInvitations(store: Store, key: MembershipKey, when: SQL): Statement[] {
+  const address = accountEmail(key.usuario_id);
+  return [
+    dropOrphanedInvitations(store, sql`invitador_id = ${key.usuario_id} and ${when}`),
+    store.db.delete(invitaciones).where(sql`empresa_id = ${key.empresa_id} and email = ${address} and ${when}`),
   ];
 }

@@ -4,11 +4,12 @@ import { found } from '../../contract/errors.ts';
 import type { Page, PageQuery } from '../../contract/paging.ts';
 import type { Miembro } from '../../contract/routes/members.ts';
 import type { AuditAction, CompanyRole } from '../../contract/vocabulary.ts';
-import { accountEmail, refuseMissingAccount, refuseTakenEmail, updateAccountIf } from '../../domain/accounts.ts';
+import { refuseMissingAccount, refuseTakenEmail, updateAccountIf } from '../../domain/accounts.ts';
 import type { AuditEvent } from '../../domain/audit.ts';
 import { commit, commitAndRead } from '../../domain/change.ts';
 import { refuseMissingCompany } from '../../domain/companies.ts';
-import { dropOrphanedInvitations } from '../../domain/invitations.ts';
+import type { MembershipKey } from '../../domain/invitations.ts';
+import { settleInvitations } from '../../domain/invitations.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
 import { IS_ENROLLED } from '../../domain/login-method.ts';
 import { refuseLastAdmin, upsertMembership } from '../../domain/memberships.ts';
@@ -16,15 +17,10 @@ import { createUnproven, lockOutBeforeJoining } from '../../domain/ownership.ts'
 import type { Refusal } from '../../domain/refusal.ts';
 import { refuse, skipUnless } from '../../domain/refusal.ts';
 import { readPage } from '../../platform/db/paging.ts';
-import { type AuditDetail, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
+import { type AuditDetail, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { matches } from '../../platform/db/search.ts';
-import { iso, type Rows, type Statement, type Store, wouldChange } from '../../platform/db/sql.ts';
+import { iso, type Rows, type Store, wouldChange } from '../../platform/db/sql.ts';
 import type { Caller } from '../../platform/http/scope.ts';
-
-interface MembershipKey {
-  empresa_id: string;
-  usuario_id: string;
-}
 
 interface MemberChanges {
   nombre?: string;
@@ -68,15 +64,6 @@ function refuseMissingMember(key: MembershipKey): Refusal {
 
 function refuseDemotingLastAdmin(key: MembershipKey, changes: MemberChanges): Refusal[] {
   return changes.rol === 'user' || changes.estado === false ? [refuseLastAdmin(key.usuario_id, key.empresa_id)] : [];
-}
-
-/** After a change of standing: the member's invitations may be void, and one sent to them must not undo it. */
-function settleInvitations(store: Store, key: MembershipKey, when: SQL): Statement[] {
-  const address = accountEmail(key.usuario_id);
-  return [
-    dropOrphanedInvitations(store, sql`invitador_id = ${key.usuario_id} and ${when}`),
-    store.db.delete(invitaciones).where(sql`empresa_id = ${key.empresa_id} and email = ${address} and ${when}`),
-  ];
 }
 
 export function listMembers({ db }: Store, empresaId: string, query: PageQuery): Promise<Page<Miembro>> {
