@@ -19,6 +19,7 @@ import { ownDataRoutes } from './features/own-data/routes.ts';
 import { passkeyRoutes } from './features/passkeys/routes.ts';
 import { passwordRoutes } from './features/passwords/routes.ts';
 import { profileRoutes } from './features/profile/routes.ts';
+import { scimRoutes } from './features/scim/routes.ts';
 import { secondFactorRoutes } from './features/second-factor/routes.ts';
 import { sessionRoutes } from './features/sessions/routes.ts';
 import { signUpRoutes } from './features/sign-up/routes.ts';
@@ -51,6 +52,7 @@ const ROUTES: Route[] = [
   ...memberRoutes,
   ...domainRoutes,
   ...ssoRoutes,
+  ...scimRoutes,
   ...invitationRoutes,
   ...auditRoutes,
   ...accountRoutes,

@@ -90,7 +90,9 @@ test('with 100,000 users and 10,000 companies, no login, token or company query 
   expect([firm.datos.empresas.length, firm.trips]).toEqual([1000, 2]);
 
   const requests = [];
-  for (const route of mounted.filter((each) => / \/(api|oauth)\//.test(each) && !/adminapp|reset-admin/.test(each))) {
+  for (const route of mounted.filter(
+    (each) => / \/(api|oauth|scim)\//.test(each) && !/adminapp|reset-admin/.test(each),
+  )) {
     requests.push(...(await attempt(w, route, await CALLERS.admin(w))).requests);
     // The set-up of later routes counts on this admin having one company.
     await w.sql('delete from usuario_empresas where usuario_id = ? and empresa_id != ?', [await w.idOf(ADMIN), ALPHA]);

@@ -12,6 +12,7 @@ import type { ownDataApi } from './routes/own-data.ts';
 import type { passkeyApi } from './routes/passkeys.ts';
 import type { passwordApi } from './routes/passwords.ts';
 import type { profileApi } from './routes/profile.ts';
+import type { scimApi } from './routes/scim.ts';
 import type { secondFactorApi } from './routes/second-factor.ts';
 import type { sessionApi } from './routes/sessions.ts';
 import type { signUpApi } from './routes/sign-up.ts';
@@ -32,6 +33,7 @@ export type Api = typeof loginApi &
   typeof memberApi &
   typeof domainApi &
   typeof ssoApi &
+  typeof scimApi &
   typeof invitationApi &
   typeof auditApi &
   typeof accountApi &

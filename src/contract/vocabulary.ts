@@ -84,6 +84,7 @@ export type AuditAction =
   | 'sso_configurado'
   | 'sso_eliminado'
   | 'sso_identificado'
+  | 'directorio_actualizado'
   | 'scim_activado'
   | 'scim_desactivado'
   | 'aplicacion_creada'

@@ -48,6 +48,7 @@ const ACTION_NAMES = new Map<string, Phrase>(
     sso_configurado: 'Inicio de sesión único guardado',
     sso_eliminado: 'Inicio de sesión único eliminado',
     sso_identificado: 'Identificación por el proveedor',
+    directorio_actualizado: 'Cambio en el directorio',
     scim_activado: 'Token de SCIM creado',
     scim_desactivado: 'Token de SCIM anulado',
     aplicacion_creada: 'Aplicación registrada',

@@ -32,6 +32,7 @@ const COMPANY_ROUTES = [
   'POST /api/empresa/dominios/:id/verificar',
   'DELETE /api/empresa/dominios/:id',
   'GET PUT DELETE /api/empresa/sso',
+  'GET POST DELETE /api/empresa/scim',
 ].flatMap((line) =>
   line
     .split(' ')

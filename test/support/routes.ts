@@ -5,6 +5,7 @@ import { CHUNKS } from '../../src/generated/assets.ts';
 import { OWN_PAGE, registerApp, WITH_OIDC } from './apps.ts';
 import { addPasskey, assertionBy, softwareAuthenticator } from './authenticator.ts';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT } from './demo.ts';
+import { directoryOf, patchOf } from './scim.ts';
 import { CHALLENGE, CLIENT, comeBack, ownDomain, standInProvider, VERIFIER } from './sso.ts';
 import { totp } from './world.ts';
 
@@ -92,6 +93,14 @@ const withProvider = (then) => async (w) => {
   const sso = await standInProvider(w);
   return then?.(w, sso);
 };
+/** The directory's token takes the caller's place. */
+const byDirectory = (body) => async (w) => ({
+  token: (await directoryOf(w)).token,
+  params: [(await alphaMember(w)).id],
+  body: body?.(),
+});
+const newEntry = () => ({ userName: `${crypto.randomUUID()}@empresa.com` });
+const withDirectory = async (w) => void (await directoryOf(w));
 
 export const ROUTES = {
   'GET /': [PUBLIC, 0],
@@ -251,6 +260,17 @@ export const ROUTES = {
       body: { token: (await comeBack(w, await sso.callback({ email: ANA.email }))).sso_token, verificador: VERIFIER },
     })),
   ],
+  'GET /api/empresa/scim': [ALPHA_ADMIN, 2, withDirectory],
+  'POST /api/empresa/scim': [ADMINS, 2],
+  'DELETE /api/empresa/scim': [ALPHA_ADMIN, 2, withDirectory],
+  'GET /scim/v2/Users': [PUBLIC, 1, byDirectory()],
+  'POST /scim/v2/Users': [PUBLIC, 2, byDirectory(newEntry)],
+  'GET /scim/v2/Users/:id': [PUBLIC, 1, byDirectory()],
+  'PUT /scim/v2/Users/:id': [PUBLIC, 2, byDirectory(newEntry)],
+  'PATCH /scim/v2/Users/:id': [PUBLIC, 2, byDirectory(() => patchOf({ op: 'replace', value: { active: false } }))],
+  'DELETE /scim/v2/Users/:id': [PUBLIC, 2, byDirectory()],
+  'GET /scim/v2/:kind': [PUBLIC, 0, () => ({ params: ['Schemas'] })],
+  'GET /scim/v2/:kind/:id': [PUBLIC, 0, () => ({ params: ['ResourceTypes', 'User'] })],
   'GET /api/invitaciones': [ADMINS, 2],
   'POST /api/invitaciones': [ADMINS, 2, () => ({ body: newAccount() })],
   'DELETE /api/invitaciones/:id': [

@@ -625,4 +625,5 @@ export default {
   'Identificación por el proveedor': 'Identified by the provider',
   'Token de SCIM creado': 'SCIM token created',
   'Token de SCIM anulado': 'SCIM token revoked',
+  'Cambio en el directorio': 'Directory change',
 };

@@ -1,0 +1,36 @@
+import * as z from 'zod/mini';
+import type { Specs } from '../spec.ts';
+import { data, message, messageAndData, string } from '../spec.ts';
+
+const scim = { access: 'protocol', produces: 'application/scim+json' } as const;
+const directory = z.object({ url: string, created_at: string });
+
+export const scimApi = {
+  'GET /api/empresa/scim': {
+    summary: 'Whether the company has a SCIM token; 404 if not',
+    access: 'admin',
+    answer: data(directory),
+    errors: ['no_encontrado'],
+  },
+  'POST /api/empresa/scim': {
+    summary: 'Make the SCIM token, which is shown once and replaces any earlier one',
+    access: 'admin',
+    needsRecentLogin: true,
+    answer: messageAndData(z.extend(directory, { token: string })),
+    created: true,
+  },
+  'DELETE /api/empresa/scim': {
+    summary: 'Revoke the SCIM token',
+    access: 'admin',
+    answer: message,
+    errors: ['no_encontrado'],
+  },
+  'GET /scim/v2/Users': { summary: "The company's members; takes `filter`, `startIndex` and `count`", ...scim },
+  'POST /scim/v2/Users': { summary: 'Add a member, or invite an account that exists', ...scim, created: true },
+  'GET /scim/v2/Users/:id': { summary: 'One member', ...scim },
+  'PUT /scim/v2/Users/:id': { summary: "Replace a member's attributes", ...scim },
+  'PATCH /scim/v2/Users/:id': { summary: "Change a member's attributes", ...scim },
+  'DELETE /scim/v2/Users/:id': { summary: 'Remove a member; the account stays. Answers 204', ...scim },
+  'GET /scim/v2/:kind': { summary: '`ServiceProviderConfig`, `ResourceTypes` or `Schemas`', ...scim },
+  'GET /scim/v2/:kind/:id': { summary: 'The User resource type, or its schema', ...scim },
+} satisfies Specs;

@@ -1,0 +1,224 @@
+// A directory changes memberships and its own entries. Of an account it can only make a new one.
+
+import type { SQL } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
+import { addressOf } from '../../contract/address.ts';
+import { ApiError, found } from '../../contract/errors.ts';
+import type { DirectoryAttributes } from '../../contract/scim.ts';
+import type { AuditAction } from '../../contract/vocabulary.ts';
+import { accountId } from '../../domain/accounts.ts';
+import { admitNewcomer, inviteAccount, isInVerifiedDomain } from '../../domain/admission.ts';
+import type { AuditEvent } from '../../domain/audit.ts';
+import { commit, commitAndRead } from '../../domain/change.ts';
+import { settleInvitations } from '../../domain/invitations.ts';
+import { queueAccountMail } from '../../domain/mail/queue.ts';
+import { refuseLastAdmin } from '../../domain/memberships.ts';
+import type { Refusal } from '../../domain/refusal.ts';
+import { refuse, skipUnless } from '../../domain/refusal.ts';
+import type { AuditDetail } from '../../platform/db/schema.ts';
+import { usuarioEmpresas } from '../../platform/db/schema.ts';
+import { directorio } from '../../platform/db/schema-companies.ts';
+import type { Statement, Store } from '../../platform/db/sql.ts';
+import { insertIf, iso, wouldChange } from '../../platform/db/sql.ts';
+import { directoryAddress, mainEmail, personName } from './attributes.ts';
+import type { Entry } from './entries.ts';
+import { selectEntries } from './entries.ts';
+import { companyOfToken } from './token-queries.ts';
+
+export interface Directory {
+  empresaId: string;
+  tokenHash: string;
+}
+
+/** What was read has changed before it could be written. */
+export class Outrun extends ApiError {
+  constructor() {
+    super('servicio_no_disponible');
+  }
+}
+
+function ofEntry({ empresaId }: Directory, { usuarioId }: Entry): SQL {
+  return sql`usuario_id = ${usuarioId} and empresa_id = ${empresaId}`;
+}
+
+function refuseUnlessAsRead(directory: Directory, entry: Entry): Refusal[] {
+  const where = ofEntry(directory, entry);
+  const hasChanged = sql`(select atributos from directorio where ${where}) is not ${entry.stored}
+    or exists (select 1 from usuario_empresas where ${where}) != ${Number(entry.isMember)}`;
+  return [
+    refuse('token_invalido', sql`${companyOfToken(directory.tokenHash)} is null`),
+    { when: sql`(${hasChanged})`, error: () => new Outrun() },
+  ];
+}
+
+function refuseTakenUserName({ empresaId }: Directory, usuarioId: string, userName: string): Refusal {
+  const goesByAddress = sql`select 1 from usuario_empresas m where m.usuario_id = ${accountId(addressOf(userName))} and m.empresa_id = ${empresaId}
+    and m.usuario_id != ${usuarioId} and not exists (select 1 from directorio d where d.usuario_id = m.usuario_id and d.empresa_id = m.empresa_id)`;
+  return refuse(
+    'ya_existe',
+    sql`exists (select 1 from directorio where empresa_id = ${empresaId} and user_name = ${userName.toLowerCase()} and usuario_id != ${usuarioId}
+      union all ${goesByAddress})`,
+  );
+}
+
+function storeEntry(
+  store: Store,
+  { empresaId }: Directory,
+  entry: Entry,
+  atributos: DirectoryAttributes,
+  when: SQL,
+): Statement {
+  const set = {
+    atributos,
+    user_name: atributos.userName.toLowerCase(),
+    external_id: atributos.externalId?.toLowerCase() ?? null,
+    email: mainEmail(atributos)?.toLowerCase() ?? null,
+    updated_at: iso(store.now),
+  };
+  const key = { id: crypto.randomUUID(), scim_id: entry.scimId, empresa_id: empresaId, usuario_id: entry.usuarioId };
+  return insertIf(
+    store.db,
+    directorio,
+    { ...key, ...set, pendiente: !entry.isMember, created_at: set.updated_at },
+    when,
+  ).onConflictDoUpdate({
+    target: [directorio.usuario_id, directorio.empresa_id],
+    set,
+  });
+}
+
+/** The company's log names someone who has not joined only as the directory does. */
+function eventFor(accion: AuditAction, { empresaId }: Directory, entry: Entry, detalle?: AuditDetail): AuditEvent {
+  const usuario = entry.isMember ? { id: entry.usuarioId } : { email: directoryAddress(entry.attributes).canonical };
+  return {
+    accion: entry.isMember ? accion : 'directorio_actualizado',
+    usuario,
+    empresaId,
+    detalle: { ...detalle, via: 'scim' },
+  };
+}
+
+async function commitEntry(
+  store: Store,
+  directory: Directory,
+  entry: Entry,
+  event: AuditEvent,
+  refusals: Refusal[],
+  effects: (applied: SQL) => Statement[],
+): Promise<Entry> {
+  const read = selectEntries(store, sql`${directory.empresaId}`, sql`${entry.usuarioId}`);
+  return found(await commitAndRead(store, event, [...refuseUnlessAsRead(directory, entry), ...refusals], effects, read))
+    .entry;
+}
+
+/** For someone whom the company knows nothing of. The id is random, so it does not give an account's away. */
+export function blankEntry(usuarioId: string, attributes: DirectoryAttributes): Entry {
+  return {
+    scimId: crypto.randomUUID(),
+    usuarioId,
+    isMember: false,
+    attributes: { ...attributes, active: false },
+    stored: null,
+    created: '',
+    lastModified: '',
+  };
+}
+
+export function createAccount(store: Store, directory: Directory, attributes: DirectoryAttributes): Promise<Entry> {
+  const { empresaId } = directory;
+  const [id, address, estado] = [crypto.randomUUID(), directoryAddress(attributes), attributes.active ?? true];
+  const entry = { ...blankEntry(id, attributes), scimId: id };
+  const needsPassword = sql`${Number(estado)} and not exists (select 1 from conexiones_sso where empresa_id = ${empresaId})`;
+  return commitEntry(
+    store,
+    directory,
+    entry,
+    {
+      accion: 'usuario_creado',
+      usuario: { id, email: address.canonical },
+      empresaId,
+      detalle: { rol: 'user', estado, via: 'scim' },
+    },
+    [
+      {
+        when: sql`(${accountId(address)} is not null or not ${isInVerifiedDomain(empresaId, address)})`,
+        error: () => new Outrun(),
+      },
+      refuseTakenUserName(directory, id, attributes.userName),
+    ],
+    (applied) => [
+      ...admitNewcomer(store, empresaId, { id, address, nombre: personName(attributes) }, estado, applied),
+      storeEntry(store, directory, { ...entry, isMember: true }, { ...attributes, active: estado }, applied),
+      ...queueAccountMail(store, 'bienvenida', id, sql`${applied} and ${needsPassword}`),
+    ],
+  );
+}
+
+/** An outsider is invited, once for each activation, and only at the address that the directory itself gives. */
+function followOutsider(
+  store: Store,
+  { empresaId }: Directory,
+  entry: Entry,
+  after: DirectoryAttributes,
+  when: SQL,
+): Statement[] {
+  const { usuarioId } = entry;
+  if (!after.active) return settleInvitations(store, { empresa_id: empresaId, usuario_id: usuarioId }, when);
+  if (entry.attributes.active) return [];
+  const address = directoryAddress(after);
+  const mayInvite = sql`${isInVerifiedDomain(empresaId, address)}
+    and exists (select 1 from usuarios where id = ${usuarioId} and id = ${accountId(address)} and estado and not superadmin)`;
+  return inviteAccount(store, empresaId, usuarioId, 'scim', sql`${when} and ${mayInvite}`);
+}
+
+/** Where `active` is not given, the membership is left as it is, whoever has changed it meanwhile. */
+export function updateEntry(
+  store: Store,
+  directory: Directory,
+  entry: Entry,
+  given: DirectoryAttributes,
+): Promise<Entry> {
+  const key = { empresa_id: directory.empresaId, usuario_id: entry.usuarioId };
+  const estado = given.active ?? undefined;
+  const after = { ...given, active: estado ?? entry.attributes.active };
+  const where = ofEntry(directory, entry);
+  const changesStanding = wouldChange(usuarioEmpresas, where, { estado });
+  return commitEntry(
+    store,
+    directory,
+    entry,
+    eventFor('miembro_actualizado', directory, entry, { estado }),
+    [
+      refuse('no_encontrado', sql`not exists (select 1 from usuarios where id = ${entry.usuarioId})`),
+      refuseTakenUserName(directory, entry.usuarioId, after.userName),
+      ...(estado === false ? [refuseLastAdmin(entry.usuarioId, directory.empresaId)] : []),
+      skipUnless(sql`${Number(JSON.stringify(after) !== entry.stored)} or ${changesStanding}`),
+    ],
+    (applied) => [
+      storeEntry(store, directory, entry, after, applied),
+      store.db
+        .update(usuarioEmpresas)
+        .set({ estado, updated_at: iso(store.now) })
+        .where(sql`${where} and ${changesStanding} and ${applied}`),
+      ...(entry.isMember
+        ? estado === false
+          ? settleInvitations(store, key, applied)
+          : []
+        : followOutsider(store, directory, entry, after, applied)),
+    ],
+  );
+}
+
+export async function removeEntry(store: Store, directory: Directory, entry: Entry): Promise<void> {
+  const where = ofEntry(directory, entry);
+  await commit(
+    store,
+    eventFor('miembro_eliminado', directory, entry, { eliminado: true }),
+    [...refuseUnlessAsRead(directory, entry), refuseLastAdmin(entry.usuarioId, directory.empresaId)],
+    (applied) => [
+      store.db.delete(usuarioEmpresas).where(sql`${where} and ${applied}`),
+      store.db.delete(directorio).where(sql`${where} and ${applied}`),
+      ...settleInvitations(store, { empresa_id: directory.empresaId, usuario_id: entry.usuarioId }, applied),
+    ],
+  );
+}

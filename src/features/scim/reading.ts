@@ -1,0 +1,57 @@
+import type { SQL } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
+import type { Context } from 'hono';
+import { ApiError, found } from '../../contract/errors.ts';
+import { sha256 } from '../../platform/crypto/tokens.ts';
+import { ONE_ROW } from '../../platform/db/sql.ts';
+import type { AppEnv } from '../../platform/http/scope.ts';
+import type { Directory } from './changes.ts';
+import type { Entry } from './entries.ts';
+import { accountsThatMay, meets, selectEntries } from './entries.ts';
+import type { Condition } from './filter.ts';
+import { companyOfToken } from './token-queries.ts';
+
+interface Reading {
+  directory: Directory;
+  entries: Entry[];
+  /** The value of `also`. */
+  extra: unknown;
+}
+
+/** Checks the token and reads some entries, in one round trip. */
+export async function readEntries(
+  c: Context<AppEnv>,
+  accounts: (empresa: SQL) => SQL,
+  also: (empresa: SQL) => SQL = () => sql`null`,
+): Promise<Reading> {
+  const scope = c.get('scope');
+  const tokenHash = await sha256(presentedToken(c));
+  const empresa = companyOfToken(tokenHash);
+  const [[company], rows] = await scope.db.batch([
+    scope.db.select({ id: empresa, extra: also(empresa) }).from(ONE_ROW),
+    selectEntries(scope, empresa, accounts(empresa)),
+  ]);
+  if (!company?.id) throw new ApiError('token_invalido');
+  scope.payer = `${company.id} scim`;
+  return {
+    directory: { empresaId: company.id, tokenHash },
+    entries: rows.map(({ entry }) => entry),
+    extra: company.extra,
+  };
+}
+
+export function presentedToken(c: Context<AppEnv>): string {
+  const token = /^Bearer (scim_\S+)$/i.exec(c.req.header('Authorization') ?? '')?.[1];
+  if (!token) throw new ApiError('token_invalido');
+  return token;
+}
+
+export async function searchEntries(c: Context<AppEnv>, conditions: Condition[]): Promise<Reading> {
+  const reading = await readEntries(c, (empresa) => accountsThatMay(empresa, conditions));
+  return { ...reading, entries: reading.entries.filter((entry) => meets(entry, conditions)) };
+}
+
+export async function readOne(c: Context<AppEnv>): Promise<[Directory, Entry]> {
+  const { directory, entries } = await searchEntries(c, [{ path: 'id', value: c.req.param('id') ?? '' }]);
+  return [directory, found(entries)];
+}

@@ -1,0 +1,74 @@
+// SCIM's envelopes and errors (RFC 7644).
+
+import type { Context } from 'hono';
+import type { ErrorBody, ErrorCode } from '../../contract/errors.ts';
+import { jsonBody } from '../../platform/http/body.ts';
+import { renderError } from '../../platform/http/middleware.ts';
+import type { AppEnv, Scope } from '../../platform/http/scope.ts';
+import { catalogueOf, retell } from '../../platform/language.ts';
+
+export const USER_SCHEMA = 'urn:ietf:params:scim:schemas:core:2.0:User';
+export const MAX_RESULTS = 200;
+
+type ScimType = 'invalidFilter' | 'invalidPath' | 'invalidSyntax' | 'invalidValue' | 'noTarget' | 'uniqueness';
+
+const TYPE_OF_CODE: Partial<Record<ErrorCode, ScimType>> = { ya_existe: 'uniqueness', json_invalido: 'invalidSyntax' };
+
+export class ScimError extends Error {
+  override name = 'ScimError';
+  readonly scimType: ScimType;
+
+  constructor(scimType: ScimType, detail: string) {
+    super(detail);
+    this.scimType = scimType;
+  }
+}
+
+export function scimResponse(body: object, status: number = 200, given?: HeadersInit): Response {
+  const headers = new Headers(given);
+  headers.set('Content-Type', 'application/scim+json');
+  return new Response(JSON.stringify(body), { status, headers });
+}
+
+export function listResponse(
+  Resources: object[],
+  totalResults: number = Resources.length,
+  startIndex: number = 1,
+): Response {
+  const schemas = ['urn:ietf:params:scim:api:messages:2.0:ListResponse'];
+  return scimResponse({ schemas, totalResults, startIndex, itemsPerPage: Resources.length, Resources });
+}
+
+function errorResponse(status: number, detail: string, scimType?: ScimType, headers?: Headers): Response {
+  return scimResponse(
+    { schemas: ['urn:ietf:params:scim:api:messages:2.0:Error'], status: String(status), scimType, detail },
+    status,
+    headers,
+  );
+}
+
+/** Gives any failure of the handler in SCIM's form. */
+export function asScim(handler: (c: Context<AppEnv>, scope: Scope) => Promise<Response>): typeof handler {
+  return (c, scope) =>
+    handler(c, scope).catch(async (error: Error) => {
+      if (error instanceof ScimError) return errorResponse(400, error.message, error.scimType);
+      const response = renderError(error, c);
+      const { mensaje, codigo }: ErrorBody = await response.json();
+      return errorResponse(
+        response.status,
+        retell(await catalogueOf('en'), mensaje) ?? mensaje,
+        TYPE_OF_CODE[codigo],
+        response.headers,
+      );
+    });
+}
+
+export async function readBody(c: Context<AppEnv>): Promise<unknown> {
+  await jsonBody(c, async () => {});
+  return c.req.json();
+}
+
+/** An attribute's name as it is compared: in lower case, and without the schema's URN. */
+export function plainPath(path: string): string {
+  return path.trim().toLowerCase().replace(`${USER_SCHEMA.toLowerCase()}:`, '');
+}
