@@ -46,7 +46,7 @@ function refuseUnlessAsRead(directory: Directory, entry: Entry): Refusal[] {
   const hasChanged = sql`(select atributos from directorio where ${where}) is not ${entry.stored}
     or exists (select 1 from usuario_empresas where ${where}) != ${Number(entry.isMember)}`;
   return [
-    refuse('token_invalido', sql`${companyOfToken(directory.tokenHash)} is null`),
+    refuse('no_autorizado', sql`${companyOfToken(directory.tokenHash)} is null`),
     { when: sql`(${hasChanged})`, error: () => new Outrun() },
   ];
 }

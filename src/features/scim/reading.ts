@@ -31,7 +31,7 @@ export async function readEntries(
     scope.db.select({ id: empresa, extra: also(empresa) }).from(ONE_ROW),
     selectEntries(scope, empresa, accounts(empresa)),
   ]);
-  if (!company?.id) throw new ApiError('token_invalido');
+  if (!company?.id) throw new ApiError('no_autorizado');
   scope.payer = `${company.id} scim`;
   return {
     directory: { empresaId: company.id, tokenHash },
@@ -42,7 +42,7 @@ export async function readEntries(
 
 export function presentedToken(c: Context<AppEnv>): string {
   const token = /^Bearer (scim_\S+)$/i.exec(c.req.header('Authorization') ?? '')?.[1];
-  if (!token) throw new ApiError('token_invalido');
+  if (!token) throw new ApiError('no_autorizado');
   return token;
 }
 
