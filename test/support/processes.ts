@@ -53,11 +53,11 @@ export async function isFree(port) {
   return server !== null;
 }
 
-/** The first of four free ports, below the range that the system hands out by itself. */
+/** The first of five free ports, below the range that the system hands out by itself. */
 export async function freePorts() {
   for (let attempt = 0; attempt < 50; attempt++) {
-    const port = 20_000 + 4 * Math.floor(Math.random() * 2500);
-    if ((await Promise.all([0, 1, 2, 3].map((offset) => isFree(port + offset)))).every(Boolean)) return port;
+    const port = 20_000 + 5 * Math.floor(Math.random() * 2000);
+    if ((await Promise.all([0, 1, 2, 3, 4].map((offset) => isFree(port + offset)))).every(Boolean)) return port;
   }
   throw new Error('No free ports');
 }

@@ -44,7 +44,7 @@ function withSignIn(w, empresaId, provider) {
 }
 
 /** A browser's way through the provider's pages. */
-async function visitProvider(start, { email, sub = email }) {
+export async function visitProvider(start, { email, sub = email }) {
   const cookies = new Map();
   let url = start;
   while (url.origin === start.origin) {

@@ -5,6 +5,7 @@ import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
 import { canonicalEmail } from '../../contract/address.ts';
 import type { Db } from '../../platform/db/connection.ts';
 import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
+import { iso } from '../../platform/db/sql.ts';
 import type { Located, SideRow } from './dataset.ts';
 import { type Account, type Company, type Dataset, type Findings, type Membership, nameKey, quote } from './dataset.ts';
 import { lookUp, readAll } from './queries.ts';
@@ -139,16 +140,32 @@ async function freshById<T extends { id: string }>(db: Db, table: SQLiteTable, r
   return records.filter(({ id }) => !taken.has(id));
 }
 
+/** Companies that have been in use since the file was written. A token or provider that one removed must not come back. */
+async function companiesMovedOn(db: Db, dataset: Dataset, { storedIds }: Matched<Company>): Promise<Set<string>> {
+  const written = dataset.auditoria.reduce((latest, { created_at }) => Math.max(Date.parse(created_at), latest), 0);
+  const rows = await lookUp([...storedIds.keys()], (keys) =>
+    db
+      .select({ id: empresas.id })
+      .from(empresas)
+      .where(sql`id in (select value from ${keys})
+      and exists (select 1 from auditoria a where a.empresa_id = empresas.id and a.created_at > ${iso(written)})`),
+  );
+  return new Set(rows.map(({ id }) => id));
+}
+
 export async function reconcile(db: Db, dataset: Dataset, findings: Findings): Promise<Dataset> {
   const accounts = await matchAccounts(db, dataset.usuarios, findings);
   const companies = await matchCompanies(db, dataset.empresas, findings);
   const invitations = await freshById(db, invitaciones, dataset.invitaciones);
+  const movedOn = await companiesMovedOn(db, dataset, companies);
   const sides = new Map<string, (SideRow & Located)[]>();
   for (const { name, table } of SIDE_TABLES) {
     const rows = await freshById(db, table, dataset.side(name));
     sides.set(
       name,
-      rows.filter(({ usuario_id = '' }) => !accounts.movedOn.has(usuario_id)),
+      rows.filter(
+        ({ usuario_id = '', empresa_id = '' }) => !accounts.movedOn.has(usuario_id) && !movedOn.has(empresa_id),
+      ),
     );
   }
   return {
