@@ -1,7 +1,8 @@
 import type { ErrorBody, ErrorCode, FieldError } from '../contract/errors.ts';
 import type { Language } from '../contract/phrases.ts';
 import { type Authenticator, browserAuthenticator, type PasskeyRequest } from './authenticator.ts';
-import type { Answer, Arguments, Data, FileKey, Item, ListKey, RouteKey } from './client-types.ts';
+import { newChallenge } from './challenge.ts';
+import type { Answer, Arguments, Data, FileKey, Input, Item, ListKey, RouteKey } from './client-types.ts';
 
 export { type Authenticator, browserAuthenticator } from './authenticator.ts';
 export type { Answer, Data, FileKey, Input, Item, ListKey, RouteKey } from './client-types.ts';
@@ -76,6 +77,10 @@ export interface Client {
   /** Logs in; or with `desafio`, answers that challenge. Rejects with the browser's own error if the user cancels. */
   loginWithPasskey(options?: PasskeyLogin): Promise<LoginData>;
   addPasskey(nombre: string, proof: { password: string; codigo?: string }): Promise<Data<'POST /api/auth/passkeys'>>;
+  /** Send the browser to `url`, and keep `verificador` for `POST /api/auth/sso/canjear`. */
+  startSso(
+    request: Omit<Input<'POST /api/auth/sso/iniciar'>['body'], 'reto'>,
+  ): Promise<{ url: string; verificador: string }>;
   selectCompany(empresaId: string): Promise<Data<'POST /api/auth/seleccionar-empresa'>>;
   logout(): Promise<void>;
 }
@@ -212,6 +217,13 @@ export function createClient(options: ClientOptions): Client {
         (await client.call('POST /api/auth/passkeys/opciones-registro', { body: proof })).datos,
       );
       return (await client.call('POST /api/auth/passkeys', { body: { credencial, nombre } })).datos;
+    },
+    async startSso(request) {
+      const { verificador, reto } = await newChallenge();
+      return {
+        verificador,
+        ...(await client.call('POST /api/auth/sso/iniciar', { body: { ...request, reto } })).datos,
+      };
     },
     async selectCompany(empresa_id) {
       return (await client.call('POST /api/auth/seleccionar-empresa', { body: { empresa_id } })).datos;
