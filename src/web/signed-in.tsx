@@ -9,10 +9,12 @@ import { AppLinks } from './account/app-links.tsx';
 import { ProveMailbox } from './account/identity-fields.tsx';
 import { AddPasskeyButton } from './account/passkeys.tsx';
 import { EnrolButton } from './account/second-factor.tsx';
+import { SsoAccount } from './account/sso-account.tsx';
 import { AuditLog } from './audit-log.tsx';
 import { CompanyDetails } from './company/details.tsx';
 import { Invitations } from './company/invitations.tsx';
 import { Members } from './company/members.tsx';
+import { SignOn } from './company/sign-on.tsx';
 import { t, tr } from './language.ts';
 import { Apps } from './platform/apps.tsx';
 import { Companies, CompanyPage } from './platform/companies.tsx';
@@ -30,7 +32,11 @@ interface Screen {
   view: (me: Profile, id?: string) => VNode;
 }
 
-const ACCOUNT: Screen = { path: '/cuenta', label: 'Mi cuenta', view: (me) => <Account me={me} /> };
+const ACCOUNT: Screen = {
+  path: '/cuenta',
+  label: 'Mi cuenta',
+  view: (me) => (me.sso ? <SsoAccount me={me} /> : <Account me={me} />),
+};
 
 const PICKER: Screen = { path: '/elegir-empresa', label: 'Mis empresas', view: (me) => <CompanyPicker me={me} /> };
 
@@ -38,6 +44,7 @@ const COMPANY: Screen[] = [
   { path: '/empresa', label: 'Mi empresa', view: (me) => <CompanyDetails me={me} /> },
   { path: '/miembros', label: 'Miembros', view: (me) => <Members me={me} /> },
   { path: '/invitaciones', label: 'Invitaciones', view: () => <Invitations /> },
+  { path: '/sso', label: 'Inicio de sesión único', view: (me) => <SignOn me={me} /> },
   { path: '/auditoria', label: 'Auditoría', view: () => <AuditLog route="GET /api/auditoria" /> },
 ];
 

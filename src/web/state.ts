@@ -1,6 +1,8 @@
 import { type Client, createClient, type Data, LlaveroError } from 'llavero/client';
 import { useEffect, useState } from 'preact/hooks';
-import { language, loadLanguage, preferredLanguage, t } from './language.ts';
+import type { Trip } from './access/sso-trip.ts';
+import { leaveFor, reasonFor, takeTrip } from './access/sso-trip.ts';
+import { language, loadLanguage, preferredLanguage, t, tr } from './language.ts';
 import { settings } from './settings.ts';
 
 export type Profile = Data<'GET /api/auth/me'>;
@@ -33,12 +35,18 @@ const THEME_KEY = 'llavero.tema';
 export const isForApp: boolean = Boolean(settings.authorization ?? settings.logout);
 
 let state: State = { path: location.hash.slice(1) || (settings.authorization?.startsAtSignUp ? '/registro' : '') };
+let outcome: 'entered' | 'refused' | undefined;
 let listener: ((next: State) => void) | undefined;
 
 export function update(change: Partial<State>): void {
   state = { ...state, ...change };
   if (!state.link) sessionStorage.removeItem(LINK_KEY);
   listener?.(state);
+}
+
+/** Set if this page load is the way back from a company's provider. */
+export function providerOutcome(): typeof outcome {
+  return outcome;
 }
 
 export function currentProfile(): State['me'] {
@@ -141,14 +149,33 @@ async function resume(): Promise<void> {
   else update({ me: null });
 }
 
+export async function goToProvider(empresa_id: string, email?: string): Promise<void> {
+  const { url, verificador } = await api.startSso({ empresa_id, email, paginas: true });
+  leaveFor(url, verificador);
+}
+
+async function finishTrip({ token, error, verificador }: Trip): Promise<void> {
+  if (token) {
+    const redeemed = await api
+      .call('POST /api/auth/sso/canjear', { body: { token, verificador } })
+      .catch(notifyFailure);
+    outcome = 'entered';
+    if (redeemed) return enter();
+  } else update({ notice: { text: tr(reasonFor(error)), isError: true } });
+  outcome = 'refused';
+  return resume();
+}
+
 export async function start(): Promise<void> {
+  const trip = takeTrip();
+  if (trip === 'moving') return;
   applyTheme(localStorage.getItem(THEME_KEY));
   addEventListener('hashchange', () => update({ path: location.hash.slice(1), notice: undefined, link: undefined }));
   await loadLanguage(preferredLanguage(), 'acceso');
   const link = isForApp ? undefined : takeLink();
   if (link) update({ link, me: null });
   else
-    resume().catch((error: unknown) => {
+    (trip ? finishTrip(trip) : resume()).catch((error: unknown) => {
       notifyFailure(error);
       update({ me: null });
     });

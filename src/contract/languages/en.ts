@@ -626,4 +626,44 @@ export default {
   'Token de SCIM creado': 'SCIM token created',
   'Token de SCIM anulado': 'SCIM token revoked',
   'Cambio en el directorio': 'Directory change',
+  'Entrar con el proveedor de {nombre}': "Sign in with {nombre}'s provider",
+  'Así también entras en otras empresas. Si no tienes contraseña, cierra la sesión y pide una como si la hubieras olvidado.':
+    'That is also how you enter other companies. If you have no password, log out and ask for one as if you had forgotten it.',
+  'Verificar {nombre}': 'Verify {nombre}',
+  'Añade este registro TXT al DNS del dominio.': "Add this TXT record to the domain's DNS.",
+  Valor: 'Value',
+  'Añadir un dominio': 'Add a domain',
+  Dominio: 'Domain',
+  'Lo que sigue a la @ en las direcciones de la empresa.': "What follows the @ in the company's addresses.",
+  Dominios: 'Domains',
+  'Verifica un dominio antes de nada: el proveedor y el directorio solo valen para sus direcciones.':
+    'Verify a domain first: the provider and the directory count only for its addresses.',
+  Verificado: 'Verified',
+  'Sin verificar': 'Not verified',
+  Probar: 'Try it',
+  'Proveedor de identidad': 'Identity provider',
+  Emisor: 'Issuer',
+  'La URL de OpenID Connect que da tu proveedor.': 'The OpenID Connect URL that your provider gives.',
+  'Dirección de vuelta': 'Redirect address',
+  'Regístrala en el proveedor, exacta, y luego prueba.': 'Register it with the provider, exactly, and then try it.',
+  'Admitir a quien entre por primera vez': 'Admit people when they first sign in',
+  'Entra como usuario. Quien ya tiene cuenta recibe una invitación.':
+    'They join as users. Someone who has an account already is sent an invitation.',
+  'Exigir el proveedor': 'Require the provider',
+  'Has entrado con él. Si lo exiges, los miembros de otros dominios no podrán entrar.':
+    'You signed in with it. If you require it, members from other domains cannot get in.',
+  'Para exigirlo, pruébalo antes.': 'To require it, try it first.',
+  'Nuevo token': 'New token',
+  'Quien lo tenga podrá añadir, desactivar y quitar miembros.':
+    'Whoever holds it can add, deactivate and remove members.',
+  '¿Anular el token?': 'Revoke the token?',
+  'Los miembros se quedan como están.': 'The members stay as they are.',
+  'Directorio (SCIM)': 'Directory (SCIM)',
+  'Con un token, tu directorio da de alta y de baja a los miembros.':
+    'With a token, your directory adds and removes members.',
+  'Inicio de sesión único': 'Single sign-on',
+  'Con su proveedor': 'With its provider',
+  'Dejar de exigir el proveedor': 'Stop requiring the provider',
+  'Sus miembros podrán volver a entrar con contraseña o llave de acceso.':
+    'Its members will be able to sign in with a password or passkey again.',
 };

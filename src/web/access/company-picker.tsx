@@ -3,7 +3,7 @@ import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { holdsWords, sortedBy } from '../../contract/fold.ts';
 import { t } from '../language.ts';
-import { api, currentProfile, go, notifyFailure, type Profile, refreshProfile } from '../state.ts';
+import { api, currentProfile, go, goToProvider, notifyFailure, type Profile, refreshProfile } from '../state.ts';
 import { Badge, joined, Title } from '../ui/layout.tsx';
 import { SearchBox } from '../ui/list.tsx';
 
@@ -26,8 +26,10 @@ async function choose(empresaId: string): Promise<void> {
     await refreshProfile();
     go('/cuenta');
   } catch (error) {
-    if (!(error instanceof LlaveroError && error.codigo === 'requiere_2fa')) return notifyFailure(error);
-    askToEnrol();
+    const codigo = error instanceof LlaveroError && error.codigo;
+    if (codigo === 'requiere_sso') await goToProvider(empresaId, currentProfile()?.email).catch(notifyFailure);
+    else if (codigo === 'requiere_2fa') askToEnrol();
+    else notifyFailure(error);
   }
 }
 
@@ -44,13 +46,13 @@ export function CompanyChoices({ me, onChoose }: { me: Profile; onChoose: (empre
         </p>
       )}
       <ul class="choices">
-        {found.slice(0, MAX_SHOWN).map(({ empresa_id, nombre, nombre_comercial, distintivo }) => (
+        {found.slice(0, MAX_SHOWN).map(({ empresa_id, nombre, nombre_comercial, distintivo, exige_sso }) => (
           <li key={empresa_id}>
             <button type="button" onClick={() => onChoose(empresa_id)}>
               <span>
                 <strong>{nombre}</strong> {empresa_id === me.empresa_id && <Badge text={t('Actual')} />}
               </span>
-              <span class="hint">{joined(nombre_comercial, distintivo)}</span>
+              <span class="hint">{joined(nombre_comercial, distintivo, exige_sso && t('Con su proveedor'))}</span>
             </button>
           </li>
         ))}

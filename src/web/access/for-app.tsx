@@ -7,13 +7,15 @@ import type { Authorization } from '../../contract/page-settings.ts';
 import { t } from '../language.ts';
 import { Later } from '../later.tsx';
 import type { Profile } from '../state.ts';
-import { api, go, logOut, notifyFailure, refreshProfile } from '../state.ts';
+import { api, go, goToProvider, logOut, notifyFailure, providerOutcome, refreshProfile } from '../state.ts';
 import { Form } from '../ui/form.tsx';
 import { Loading, Title } from '../ui/layout.tsx';
 import { CompanyChoices, whyNotYet } from './company-picker.tsx';
 
 function firstChoice(me: Profile, { showsPicker, empresaId }: Authorization): string | undefined {
   const ids = me.empresas?.map(({ empresa_id }) => empresa_id) ?? [];
+  // After a provider's refusal, going straight back to it would never end.
+  if (providerOutcome()) return providerOutcome() === 'entered' ? ids[0] : undefined;
   if (showsPicker) return undefined;
   if (empresaId) return ids.find((id) => id === empresaId);
   return ids.length === 1 ? ids[0] : undefined;
@@ -41,7 +43,9 @@ export function ContinueToApp({ me, request }: { me: Profile; request: Authoriza
       location.replace((await api.call('POST /oauth/continuar', { body: { solicitud: location.search } })).datos.url);
     } catch (error) {
       if (error instanceof LlaveroError && error.codigo === 'requiere_2fa') return setStep({ enrolFor: empresaId });
-      notifyFailure(error);
+      if (error instanceof LlaveroError && error.codigo === 'requiere_sso')
+        await goToProvider(empresaId, me.email).catch(notifyFailure);
+      else notifyFailure(error);
       setStep('choosing');
       await refreshProfile().catch(() => {});
     }

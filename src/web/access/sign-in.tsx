@@ -8,6 +8,7 @@ import { Field, Form, type Values } from '../ui/form.tsx';
 import { Title } from '../ui/layout.tsx';
 import { askToEnrol } from './company-picker.tsx';
 import { PasskeyButton } from './passkey-button.tsx';
+import { SsoButtons } from './sso-buttons.tsx';
 
 export function CodeField({ first }: { first?: boolean }): VNode {
   return (
@@ -23,6 +24,7 @@ export function CodeField({ first }: { first?: boolean }): VNode {
 
 export function SignIn(): VNode {
   const [challenge, setChallenge] = useState<{ desafio: string; tiene_passkey?: true }>();
+  const [email, setEmail] = useState(settings.authorization?.loginHint ?? '');
   const desafio = challenge?.desafio;
 
   async function logIn(values: Values): Promise<unknown> {
@@ -82,10 +84,12 @@ export function SignIn(): VNode {
           type="email"
           autocomplete="username webauthn"
           value={settings.authorization?.loginHint}
+          onType={setEmail}
           first
         />
         <Field name="password" label={t('Contraseña')} type="password" autocomplete="current-password" />
       </Form>
+      <SsoButtons email={email} />
       <PasskeyButton autofill done={enter} />
       {settings.signupIsOpen && (
         <p class="aside">

@@ -65,6 +65,16 @@ function CompanyActions({ company, reload }: { company: Data<'GET /api/empresa'>
     : t('Sus miembros recuperarán el acceso.');
   return (
     <div class="actions">
+      {company.exige_sso && (
+        <AskButton
+          label={t('Dejar de exigir el proveedor')}
+          title={t('Dejar de exigir el proveedor')}
+          body={t('Sus miembros podrán volver a entrar con contraseña o llave de acceso.')}
+          submit={t('Guardar')}
+          run={() => api.call('PUT /api/adminapp/empresas/:id', { params: { id }, body: { exige_sso: false } })}
+          done={reload}
+        />
+      )}
       <AskButton
         label={verb}
         danger={estado}

@@ -103,6 +103,7 @@ interface FieldProps {
   readOnly?: boolean;
   /** Takes the focus when its page opens. */
   first?: boolean;
+  onType?: (text: string) => void;
 }
 
 export function Field({
@@ -115,11 +116,13 @@ export function Field({
   optional,
   readOnly,
   first,
+  onType,
 }: FieldProps): VNode {
   const id = useId();
   const error = useContext(FieldErrors)[name];
   const [isShown, setShown] = useState(false);
   const shared = {
+    onInput: (event: { currentTarget: { value: string } }) => onType?.(event.currentTarget.value),
     id,
     name,
     'aria-invalid': Boolean(error),

@@ -1,0 +1,39 @@
+// What this tab keeps while its user is at a company's provider.
+import type { Phrase } from '../../contract/phrases.ts';
+
+const TRIP_KEY = 'llavero.sso';
+
+export interface Trip {
+  verificador: string;
+  returnTo: string;
+  token?: string | null;
+  error?: string | null;
+}
+
+const REASONS = new Map<string, Phrase>([
+  ['sso_sin_acceso', 'Esa cuenta del proveedor no tiene acceso a la empresa. Habla con su administrador.'],
+  ['sso_invitacion_enviada', 'Te hemos enviado una invitación a la empresa. Acéptala y vuelve a entrar.'],
+  ['sso_no_disponible', 'El proveedor de identidad de la empresa no responde. Vuelve a intentarlo más tarde.'],
+]);
+
+export function reasonFor(code?: string | null): Phrase {
+  return REASONS.get(code ?? '') ?? 'No se ha podido completar el acceso con el proveedor. Vuelve a intentarlo.';
+}
+
+export function leaveFor(url: string, verificador: string): void {
+  const trip: Trip = { verificador, returnTo: location.pathname + location.search + location.hash };
+  sessionStorage.setItem(TRIP_KEY, JSON.stringify(trip));
+  location.assign(url);
+}
+
+/** The provider's answer arrives at `/`, and is carried to the page that the trip began on, such as an app's sign-in. */
+export function takeTrip(): Trip | 'moving' | undefined {
+  const query = new URLSearchParams(location.search);
+  const [token, error] = [query.get('sso_token'), query.get('sso_error')];
+  const trip: Trip = JSON.parse(sessionStorage.getItem(TRIP_KEY) ?? '{"verificador":"","returnTo":"/"}');
+  sessionStorage.removeItem(TRIP_KEY);
+  if (location.pathname !== '/' || !(token || error)) return trip.token || trip.error ? trip : undefined;
+  sessionStorage.setItem(TRIP_KEY, JSON.stringify({ ...trip, token, error }));
+  location.replace(location.origin + trip.returnTo);
+  return 'moving';
+}

@@ -1,0 +1,71 @@
+import type { Item } from 'llavero/client';
+import type { VNode } from 'preact';
+import { t } from '../language.ts';
+import { api } from '../state.ts';
+import type { Question } from '../ui/dialog.tsx';
+import { AskButton } from '../ui/dialog.tsx';
+import { Field } from '../ui/form.tsx';
+import { Badge, Section } from '../ui/layout.tsx';
+import { Row, useList } from '../ui/list.tsx';
+
+type Domain = Item<'GET /api/empresa/dominios'>;
+
+function proofOf({ id, dominio, txt_nombre, txt_valor }: Domain): Question {
+  return {
+    title: t('Verificar {nombre}', { nombre: dominio }),
+    submit: t('Verificar'),
+    body: (
+      <>
+        <p>{t('Añade este registro TXT al DNS del dominio.')}</p>
+        <Field name="txt_nombre" label={t('Nombre')} value={txt_nombre} readOnly />
+        <Field name="txt_valor" label={t('Valor')} value={txt_valor} readOnly />
+      </>
+    ),
+    run: () => api.call('POST /api/empresa/dominios/:id/verificar', { params: { id } }),
+  };
+}
+
+export function Domains(): VNode {
+  const list = useList((query) => api.call('GET /api/empresa/dominios', { query }));
+  const proving = (domain: Domain): Question => ({ ...proofOf(domain), done: list.reload });
+  const add = (
+    <AskButton
+      label={t('Añadir un dominio')}
+      title={t('Añadir un dominio')}
+      body={
+        <Field name="dominio" label={t('Dominio')} hint={t('Lo que sigue a la @ en las direcciones de la empresa.')} />
+      }
+      submit={t('Continuar')}
+      run={async (values) =>
+        proving((await api.call('POST /api/empresa/dominios', { body: { dominio: values('dominio') } })).datos)
+      }
+      done={list.reload}
+    />
+  );
+  return (
+    <Section title={t('Dominios')} action={add}>
+      {list.view({
+        empty: t('Verifica un dominio antes de nada: el proveedor y el directorio solo valen para sus direcciones.'),
+        row: (domain) => (
+          <Row
+            key={domain.id}
+            title={domain.dominio}
+            badges={<Badge text={domain.verificado ? t('Verificado') : t('Sin verificar')} bad={!domain.verificado} />}
+          >
+            {!domain.verificado && <AskButton label={t('Verificar')} about={domain.dominio} {...proving(domain)} />}
+            <AskButton
+              label={t('Eliminar')}
+              about={domain.dominio}
+              danger
+              title={t('¿Eliminar {nombre}?', { nombre: domain.dominio })}
+              body={t('Sus sesiones terminan de inmediato. No se puede deshacer.')}
+              submit={t('Eliminar')}
+              run={() => api.call('DELETE /api/empresa/dominios/:id', { params: { id: domain.id } })}
+              done={list.reload}
+            />
+          </Row>
+        ),
+      })}
+    </Section>
+  );
+}
