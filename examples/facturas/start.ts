@@ -1,4 +1,4 @@
-// `npm run example`: the local stack, then this Worker on PORT+3 with a database of its own.
+// `npm run example`: the local stack, then this Worker on PORT+3 with its own database, and a provider on PORT+4.
 import { join } from 'node:path';
 import { dataDir, readEnvironment } from '../../src/cli/environment.ts';
 import { DEMO_APP } from '../../src/cli/stack/demo.ts';
@@ -6,7 +6,9 @@ import { startStack } from '../../src/cli/stack/dev.ts';
 import { openEngine } from '../../src/cli/stack/engine.ts';
 import { hranaHandler } from '../../src/cli/stack/hrana.ts';
 import { browserUrl, serve } from '../../src/cli/stack/serve.ts';
+import { basePort } from '../../src/cli/stack/settings.ts';
 import { startWorker } from '../../src/cli/stack/worker.ts';
+import { startDemoProvider } from './demo-provider.ts';
 
 const SCHEMA = `
   create table if not exists facturas (id text primary key, empresa_id text not null, concepto text not null, centimos integer not null);
@@ -15,7 +17,12 @@ const SCHEMA = `
     ('a-1', 'f1e2d3c4-0000-0000-0000-000000000000', 'Consultoría para Alpha', 121000),
     ('b-1', 'f1e2d3c4-0000-0000-0000-000000000001', 'Mantenimiento para Beta', 36300);`;
 
+const port = basePort(readEnvironment());
+process.env.DOH_URL = `http://127.0.0.1:${port + 4}/dns-query`;
+
 const stack = await startStack();
+const provider = await startDemoProvider(port + 4, `${browserUrl(port)}/api/auth/sso/callback`);
+stack.onStop(provider.close);
 const folder = dataDir(readEnvironment());
 
 const engine = openEngine(join(folder, 'facturas.db'));
@@ -38,4 +45,5 @@ const worker = await startWorker({
   },
 });
 stack.onStop(worker.close);
+console.log(`A demo provider, for SSO, is at ${provider.url}`);
 console.log(`The example is running: open ${browserUrl(stack.port + 3)}\n`);

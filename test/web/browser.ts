@@ -49,6 +49,7 @@ export function useBrowser({ locale = 'es-ES', ...stackOptions } = {}) {
     stack = await startStack({ cwd, onDone, ...stackOptions, env: { DATA_DIR: cwd, ...stackOptions.env } });
     stack.urlAt = (offset) => `http://localhost:${stack.port + offset}`;
     stack.url = stack.urlAt(0);
+    stack.providerUrl = `http://127.0.0.1:${stack.port + 4}`;
     browser = await chromium.launch({
       executablePath: findChromium(),
       args: ['--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost'],
@@ -77,7 +78,8 @@ export async function visit(url = stack.url, { locale = defaultLocale, beside } 
   page.on(
     'request',
     (request) =>
-      [stack.url, stack.urlAt(3), 'blob:'].some((own) => request.url().startsWith(own)) || trouble.push(request.url()),
+      [stack.url, stack.urlAt(3), stack.providerUrl, 'blob:'].some((own) => request.url().startsWith(own)) ||
+      trouble.push(request.url()),
   );
   onTestFinished(async () => {
     await page.close();

@@ -1,6 +1,6 @@
 import { TOTP } from 'otpauth';
 import { expect, test } from 'vitest';
-import { ANA, BETA, BETA_ADMIN, linkIn, ROOT } from '../support/demo.ts';
+import { ADMIN, ANA, BETA, BETA_ADMIN, linkIn, ROOT } from '../support/demo.ts';
 import { ROOT_DIR } from '../support/processes.ts';
 import { sql, stack, useBrowser, visit } from './browser.ts';
 
@@ -112,5 +112,59 @@ export function exampleTests(locale) {
     await root.page.goto(`${stack.url}/oauth/authorize?client_id=${id}&redirect_uri=https://evil.test`);
     await root.isAt('No se puede continuar');
     await root.review('app-error');
+  });
+
+  test('an admin sets SSO up alone and requires it; a member meets it in the app, and keeps her password for Beta', async () => {
+    await sql('update empresas set exige_2fa = 0');
+    const atProvider = (person, email) => person.submit({ 'Sign in as': email }, 'Continue');
+    const admin = await visit();
+    await admin.signIn(ADMIN);
+    await admin.open('Inicio de sesión único');
+    await admin.press('Añadir un dominio');
+    await admin.submit({ Dominio: 'empresa.com' }, 'Continuar');
+    await admin.sees('Añade este registro TXT al DNS del dominio.');
+    await admin.press('Verificar');
+    await admin.sees('El DNS todavía no tiene ese registro TXT. Puede tardar unos minutos.');
+    await admin.review('sso-domain');
+    const dns = await visit(stack.providerUrl);
+    await dns.submit(
+      { Name: '_llavero.empresa.com', Value: await admin.page.locator('[name=txt_valor]').inputValue() },
+      'Publish TXT record',
+    );
+    await dns.sees('Records published: 1');
+    await admin.press('Verificar');
+    await admin.sees('Dominio verificado');
+
+    const client = { client_id: 'llavero', client_secret: 'demo-provider-secret' };
+    await admin.submit({ Emisor: `${stack.providerUrl}/otro`, ...client }, 'Guardar');
+    await admin.sees('Esa dirección no publica una configuración de OpenID Connect');
+    await admin.submit({ Emisor: stack.providerUrl }, 'Guardar');
+    await admin.press('Probar');
+    await atProvider(admin, ADMIN.email);
+    await admin.page.locator('[name=obligatorio]').check();
+    await admin.press('Guardar');
+    await admin.sees('Inicio de sesión único guardado');
+    await admin.press('Nuevo token');
+    await admin.press('Crear');
+    expect(await admin.page.getByLabel('token', { exact: true }).inputValue()).toMatch(/^scim_/);
+    await admin.press('Ya lo he guardado');
+    await admin.review('sso');
+    await admin.open('Mi cuenta');
+    await admin.review('sso-account');
+
+    const ana = await visit(`${stack.urlAt(3)}/entrar`);
+    await ana.page.getByLabel('Email').fill(ANA.email);
+    await ana.sees('Entrar con el proveedor de Empresa Alpha SL');
+    await ana.review('sso-offer');
+    await ana.press('Entrar con el proveedor de Empresa Alpha SL');
+    await atProvider(ana, 'nadie@empresa.com');
+    await ana.sees('Esa cuenta del proveedor no tiene acceso a la empresa. Habla con su administrador.');
+    await ana.signIn(ANA);
+    await ana.press('Beta Servicios SL Beta');
+    await ana.sees('Mantenimiento para Beta');
+    await ana.open('Switch company');
+    await ana.page.getByRole('button', { name: 'Empresa Alpha SL' }).click();
+    await atProvider(ana, ANA.email);
+    await ana.sees('Consultoría para Alpha');
   });
 }
