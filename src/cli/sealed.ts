@@ -7,6 +7,8 @@ import type { Db } from '../platform/db/connection.ts';
 const SEALED_COLUMNS: { table: string; column: string; purpose: SealPurpose }[] = [
   { table: 'usuarios', column: 'totp_secreto', purpose: 'totp' },
   { table: 'conexiones_sso', column: 'secreto', purpose: 'sso' },
+  { table: 'webhooks', column: 'secreto', purpose: 'webhook' },
+  { table: 'webhooks', column: 'secreto_anterior', purpose: 'webhook' },
 ];
 const PAGE_ROWS = 200;
 

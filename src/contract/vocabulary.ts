@@ -48,59 +48,70 @@ export interface Member extends Identity {
   empresa_id: string;
 }
 
-export type AuditAction =
-  | 'login'
-  | 'login_fallido'
-  | 'logout'
-  | 'empresa_seleccionada'
-  | 'sesion_cerrada'
-  | 'sesiones_cerradas'
-  | 'password_cambiada'
-  | 'password_fallida'
-  | 'reset_solicitado'
-  | 'password_restablecida'
-  | 'admin_reseteado'
-  | 'superadmin_establecido'
-  | 'registro_solicitado'
-  | 'empresa_creada'
-  | 'empresa_actualizada'
-  | 'empresa_eliminada'
-  | 'usuario_creado'
-  | 'usuario_actualizado'
-  | 'usuario_eliminado'
-  | 'usuario_olvidado'
-  | 'accesos_retirados'
-  | 'email_solicitado'
-  | 'email_cambiado'
-  | 'miembro_asignado'
-  | 'miembro_actualizado'
-  | 'miembro_eliminado'
-  | 'invitacion_creada'
-  | 'invitacion_revocada'
-  | 'invitacion_aceptada'
-  | 'dominio_creado'
-  | 'dominio_verificado'
-  | 'dominio_eliminado'
-  | 'sso_configurado'
-  | 'sso_eliminado'
-  | 'sso_identificado'
-  | 'directorio_actualizado'
-  | 'scim_activado'
-  | 'scim_desactivado'
-  | 'aplicacion_creada'
-  | 'aplicacion_actualizada'
-  | 'aplicacion_eliminada'
-  | 'aplicacion_autorizada'
-  | 'importacion'
-  | 'correo_reintentado'
-  | 'passkey_solicitada'
-  | 'passkey_creada'
-  | 'passkey_actualizada'
-  | 'passkey_eliminada'
-  | '2fa_configurado'
-  | '2fa_activado'
-  | '2fa_desactivado'
-  | '2fa_desafio'
-  | '2fa_fallido'
-  | '2fa_codigos_renovados'
-  | '2fa_recuperacion_usada';
+export const AUDIT_ACTIONS = [
+  'login',
+  'login_fallido',
+  'logout',
+  'empresa_seleccionada',
+  'sesion_cerrada',
+  'sesiones_cerradas',
+  'password_cambiada',
+  'password_fallida',
+  'reset_solicitado',
+  'password_restablecida',
+  'admin_reseteado',
+  'superadmin_establecido',
+  'registro_solicitado',
+  'empresa_creada',
+  'empresa_actualizada',
+  'empresa_eliminada',
+  'usuario_creado',
+  'usuario_actualizado',
+  'usuario_eliminado',
+  'usuario_olvidado',
+  'accesos_retirados',
+  'email_solicitado',
+  'email_cambiado',
+  'miembro_asignado',
+  'miembro_actualizado',
+  'miembro_eliminado',
+  'invitacion_creada',
+  'invitacion_revocada',
+  'invitacion_aceptada',
+  'dominio_creado',
+  'dominio_verificado',
+  'dominio_eliminado',
+  'sso_configurado',
+  'sso_eliminado',
+  'sso_identificado',
+  'directorio_actualizado',
+  'scim_activado',
+  'scim_desactivado',
+  'aplicacion_creada',
+  'aplicacion_actualizada',
+  'aplicacion_eliminada',
+  'aplicacion_autorizada',
+  'importacion',
+  'correo_reintentado',
+  'passkey_solicitada',
+  'passkey_creada',
+  'passkey_actualizada',
+  'passkey_eliminada',
+  '2fa_configurado',
+  '2fa_activado',
+  '2fa_desactivado',
+  '2fa_desafio',
+  '2fa_fallido',
+  '2fa_codigos_renovados',
+  '2fa_recuperacion_usada',
+  'perfil_creado',
+  'perfil_actualizado',
+  'perfil_eliminado',
+  'clave_creada',
+  'clave_revocada',
+  'webhook_creado',
+  'webhook_actualizado',
+  'webhook_eliminado',
+  'entrega_reintentada',
+] as const;
+export type AuditAction = (typeof AUDIT_ACTIONS)[number];

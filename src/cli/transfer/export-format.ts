@@ -63,6 +63,7 @@ const membresia = z.strictObject({
   rol,
   estado: flag,
   ultimo_acceso: z.nullish(time),
+  perfiles: z.nullish(z.array(id)),
   ...times,
 });
 
@@ -75,6 +76,7 @@ const invitacion = z.strictObject({
   created_at: time,
   expira_en: time,
   entrega: z.optional(z.enum(DELIVERY_STATES)),
+  perfiles: z.nullish(z.array(id)),
 });
 
 const evento = z.strictObject({

@@ -5,6 +5,8 @@ import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
 import { recordEvent } from '../../domain/audit.ts';
 import type { Db } from '../../platform/db/connection.ts';
 import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
+import { entregas } from '../../platform/db/schema-access.ts';
+import type { Statement } from '../../platform/db/sql.ts';
 import { withDatabase } from '../database.ts';
 import { fillDerivedColumns } from '../derived.ts';
 import { CommandError } from '../environment.ts';
@@ -81,6 +83,12 @@ function report({ faults, warnings }: Findings): void {
   throw new CommandError(`${lines.join('\n')}\n${faults.length} fault(s). Nothing was written.`);
 }
 
+/** Imported events are history, which webhooks are not told of. */
+function unqueue(db: Db, events: object[]): Statement {
+  const ids = JSON.stringify(events.map((event) => 'id' in event && event.id));
+  return db.delete(entregas).where(sql`evento_id in (select value from json_each(${ids}))`);
+}
+
 /** `audited` commits the import's own event with its first rows. */
 async function write(db: Db, fresh: Dataset, audited: boolean): Promise<void> {
   const detalle = {
@@ -95,7 +103,8 @@ async function write(db: Db, fresh: Dataset, audited: boolean): Promise<void> {
     const rows = rowsIn(fresh);
     let written = 0;
     for (const chunk of chunks(rows)) {
-      await db.batch([insertMissing(db, table, chunk, when), ...event.splice(0)]);
+      const unqueued = table === auditoria ? [unqueue(db, chunk)] : [];
+      await db.batch([insertMissing(db, table, chunk, when), ...unqueued, ...event.splice(0)]);
       written += chunk.length;
       if (written % PROGRESS_EVERY_ROWS === 0 || written === rows.length)
         console.log(`Writing ${label}: ${written} of ${rows.length}`);

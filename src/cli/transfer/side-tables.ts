@@ -5,6 +5,7 @@ import * as z from 'zod/mini';
 import { providerEndpoints } from '../../contract/provider.ts';
 import { directoryAttributes } from '../../contract/scim.ts';
 import { aplicaciones, passkeys } from '../../platform/db/schema.ts';
+import { claves, perfiles, webhooks } from '../../platform/db/schema-access.ts';
 import { conexionesSso, directorio, dominios, tokensScim, vinculosSso } from '../../platform/db/schema-companies.ts';
 import type { SideRow } from './dataset.ts';
 import { stored } from './stored-values.ts';
@@ -102,6 +103,45 @@ export const SIDE_TABLES: SideTable[] = [
       atributos: directoryAttributes,
       pendiente: stored.flag,
       updated_at: stored.time,
+    }),
+  },
+  {
+    name: 'perfiles',
+    label: 'profiles',
+    table: perfiles,
+    record: z.strictObject({
+      ...ofCompany,
+      nombre: stored.text,
+      permisos: z.array(stored.text),
+      updated_at: stored.time,
+    }),
+  },
+  {
+    name: 'claves',
+    label: 'API keys',
+    table: claves,
+    record: z.strictObject({
+      ...ofCompany,
+      nombre: stored.text,
+      permisos: z.array(stored.text),
+      hash: stored.text,
+      expira_en: z.nullable(stored.time),
+      ultimo_uso: z.nullable(stored.time),
+    }),
+  },
+  {
+    name: 'webhooks',
+    label: 'webhooks',
+    table: webhooks,
+    record: z.strictObject({
+      id: stored.id,
+      url: stored.text,
+      acciones: z.nullable(z.array(stored.text)),
+      activo: stored.flag,
+      secreto: stored.text,
+      secreto_anterior: stored.optionalText,
+      anterior_hasta: z.nullable(stored.time),
+      ...stored.times,
     }),
   },
 ];

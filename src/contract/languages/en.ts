@@ -666,4 +666,18 @@ export default {
   'Dejar de exigir el proveedor': 'Stop requiring the provider',
   'Sus miembros podrán volver a entrar con contraseña o llave de acceso.':
     'Its members will be able to sign in with a password or passkey again.',
+  'Perfil creado': 'Profile created',
+  'Perfil guardado': 'Profile saved',
+  'Perfil eliminado': 'Profile deleted',
+  'Clave creada': 'Key created',
+  'Clave revocada': 'Key revoked',
+  'Webhook creado': 'Webhook created',
+  'Webhook actualizado': 'Webhook updated',
+  'Webhook eliminado': 'Webhook deleted',
+  'Entrega reintentada': 'Delivery retried',
+  '{campo} debe ser una lista de hasta {n} elementos': '{campo} must be a list of at most {n} items',
+  'permisos nombra uno que no está en el catálogo': 'permisos names one that is not in the catalogue',
+  'expira_en debe ser una fecha y hora futura, en ISO 8601': 'expira_en must be a future date and time, in ISO 8601',
+  'url debe usar https y un nombre de host público': 'url must use https and a public host name',
+  'acciones nombra una que no existe': 'acciones names one that does not exist',
 };

@@ -11,6 +11,7 @@ import type { Refusal } from '../../domain/refusal.ts';
 import { refuse, skipUnless } from '../../domain/refusal.ts';
 import { readPage } from '../../platform/db/paging.ts';
 import { empresas, invitaciones, usuarioEmpresas } from '../../platform/db/schema.ts';
+import { claves, perfiles } from '../../platform/db/schema-access.ts';
 import { conexionesSso, directorio, dominios, tokensScim, vinculosSso } from '../../platform/db/schema-companies.ts';
 import { matches } from '../../platform/db/search.ts';
 import { insertIf, iso, type Store, stamps, wouldChange } from '../../platform/db/sql.ts';
@@ -81,8 +82,8 @@ export async function deleteCompany(store: Store, caller: Caller, id: string): P
     const children: SQL = sql`empresa_id = ${id} and ${applied}`;
     return [
       store.db.delete(invitaciones).where(children),
-      ...[usuarioEmpresas, dominios, conexionesSso, vinculosSso, tokensScim, directorio].map((table) =>
-        store.db.delete(table).where(children),
+      ...[usuarioEmpresas, dominios, conexionesSso, vinculosSso, tokensScim, directorio, perfiles, claves].map(
+        (table) => store.db.delete(table).where(children),
       ),
       store.db.delete(empresas).where(sql`id = ${id} and ${applied}`),
     ];

@@ -3,7 +3,7 @@ import { base64url } from 'jose';
 import { deriveKey } from './keyring.ts';
 
 /** Each has a key of its own. */
-export type SealPurpose = 'totp' | 'sso';
+export type SealPurpose = 'totp' | 'sso' | 'webhook';
 
 /** The key that seals, then one that only still opens. */
 export type EncryptionKeys = [current: string, ...previous: string[]];

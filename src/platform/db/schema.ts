@@ -85,6 +85,8 @@ export const usuarioEmpresas = sqliteTable(
     updated_at: text().notNull(),
     /** When the member last entered this company. */
     ultimo_acceso: text(),
+    /** Ids. One whose profile has been deleted counts for nothing. */
+    perfiles: text({ mode: 'json' }).$type<string[]>(),
   },
   (t) => [
     primaryKey({ columns: [t.usuario_id, t.empresa_id] }),
@@ -140,6 +142,7 @@ export const invitaciones = sqliteTable(
     created_at: text().notNull(),
     expira_en: text().notNull(),
     entrega: text({ enum: DELIVERY_STATES }).notNull().default('enviada'),
+    perfiles: text({ mode: 'json' }).$type<string[]>(),
   },
   (t) => [
     uniqueIndex('invitaciones_empresa_email').on(t.empresa_id, t.email),
