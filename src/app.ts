@@ -3,8 +3,9 @@ import { TrieRouter } from 'hono/router/trie-router';
 import { getPath } from 'hono/utils/url';
 import { ApiError } from './contract/errors.ts';
 import type { Identity } from './contract/vocabulary.ts';
-import { accessCheck, authorize, signedClaims } from './domain/access.ts';
+import { accessCheck, signedClaims } from './domain/access.ts';
 import { sendQueuedMail } from './domain/mail/send.ts';
+import { readIdentity } from './domain/permissions.ts';
 import { accountRoutes } from './features/accounts/routes.ts';
 import { addressChangeRoutes } from './features/address-change/routes.ts';
 import { appRoutes } from './features/apps/routes.ts';
@@ -18,6 +19,7 @@ import { oidcRoutes } from './features/oidc/routes.ts';
 import { ownDataRoutes } from './features/own-data/routes.ts';
 import { passkeyRoutes } from './features/passkeys/routes.ts';
 import { passwordRoutes } from './features/passwords/routes.ts';
+import { permissionRoutes } from './features/permissions/routes.ts';
 import { profileRoutes } from './features/profile/routes.ts';
 import { scimRoutes } from './features/scim/routes.ts';
 import { secondFactorRoutes } from './features/second-factor/routes.ts';
@@ -53,6 +55,7 @@ const ROUTES: Route[] = [
   ...domainRoutes,
   ...ssoRoutes,
   ...scimRoutes,
+  ...permissionRoutes,
   ...invitationRoutes,
   ...auditRoutes,
   ...accountRoutes,
@@ -62,8 +65,7 @@ const ROUTES: Route[] = [
 ];
 
 const liveTokenOnly: MiddlewareHandler<AppEnv> = async (c, next) => {
-  const { id, email, rol, empresa_id } = await authorize(c, 'token', await signedClaims(c));
-  c.set('usuario', { id, email, rol, empresa_id });
+  c.set('usuario', await readIdentity(c.get('scope'), await signedClaims(c)));
   await next();
 };
 

@@ -11,6 +11,7 @@ import type { oidcApi } from './routes/oidc.ts';
 import type { ownDataApi } from './routes/own-data.ts';
 import type { passkeyApi } from './routes/passkeys.ts';
 import type { passwordApi } from './routes/passwords.ts';
+import type { permissionApi } from './routes/permissions.ts';
 import type { profileApi } from './routes/profile.ts';
 import type { scimApi } from './routes/scim.ts';
 import type { secondFactorApi } from './routes/second-factor.ts';
@@ -34,6 +35,7 @@ export type Api = typeof loginApi &
   typeof domainApi &
   typeof ssoApi &
   typeof scimApi &
+  typeof permissionApi &
   typeof invitationApi &
   typeof auditApi &
   typeof accountApi &

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { LANGUAGES, say } from './phrases.ts';
-import { COMPANY_ROLES, THEMES } from './vocabulary.ts';
+import { COMPANY_ROLES, MAX_PERMISSIONS, THEMES } from './vocabulary.ts';
 
 type TextField = z.ZodMiniString<string>;
 
@@ -82,3 +82,19 @@ export const idioma = z.enum(
 export const tema = z.enum(THEMES, say('tema debe ser "light" o "dark"'));
 export const linkToken = z.string(say('Token inválido'));
 export const idParam = z.object({ id: uuid('id') });
+
+/** Repeats are dropped. */
+export function setOf(
+  name: string,
+  item: z.ZodMiniType<string, string>,
+  n: number,
+): z.ZodMiniArray<z.ZodMiniType<string, string>> {
+  const error = say('{campo} debe ser una lista de hasta {n} elementos', { campo: name, n });
+  return z.array(item, error).check(
+    z.maxLength(n, error),
+    z.overwrite((items) => [...new Set(items)].sort()),
+  );
+}
+
+export const permissionList = setOf('permisos', text('permisos', 64), MAX_PERMISSIONS);
+export const profileIds = z.optional(setOf('perfiles', uuid('perfiles'), 20));

@@ -40,6 +40,7 @@ type Text = z.ZodMiniString<string>;
 
 export const string: Text = z.string();
 export const nullableString: z.ZodMiniNullable<Text> = z.nullable(string);
+export const strings: z.ZodMiniArray<Text> = z.array(string);
 export const boolean: z.ZodMiniBoolean<boolean> = z.boolean();
 export const timestamps = { created_at: string, updated_at: string };
 

@@ -40,12 +40,21 @@ export interface Identity {
   email: string;
   rol: Role;
   empresa_id: string | null;
+  /** Only where the operator has a catalogue, and there is a company. */
+  permisos?: string[];
 }
 
 /** Someone acting inside a company. */
 export interface Member extends Identity {
   rol: CompanyRole;
   empresa_id: string;
+}
+
+export const MAX_PERMISSIONS = 200;
+
+/** Fit for a header, and for a list with commas. */
+export function isPermissionName(name: unknown): boolean {
+  return typeof name === 'string' && /^[\w:./-]{1,64}$/.test(name);
 }
 
 export const AUDIT_ACTIONS = [

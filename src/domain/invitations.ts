@@ -37,6 +37,7 @@ export interface NewInvitation {
   empresa_id: string;
   email: SQL;
   rol: CompanyRole;
+  perfiles?: string[];
   invitador_id: string | SQL;
 }
 

@@ -25,12 +25,17 @@ export function refuseLastAdmin(usuarioId: string, empresaId?: string): Refusal 
 
 export function upsertMembership(
   store: Store,
-  membership: { usuario_id: string | SQL; empresa_id: string; rol: CompanyRole; estado?: boolean },
+  membership: { usuario_id: string | SQL; empresa_id: string; rol: CompanyRole; estado?: boolean; perfiles?: string[] },
   when: SQL,
 ): Statement {
   return insertIf(store.db, usuarioEmpresas, { ...membership, ...stamps(store) }, when).onConflictDoUpdate({
     target: [usuarioEmpresas.usuario_id, usuarioEmpresas.empresa_id],
-    set: { rol: membership.rol, estado: membership.estado ?? true, updated_at: iso(store.now) },
+    set: {
+      rol: membership.rol,
+      estado: membership.estado ?? true,
+      perfiles: membership.perfiles,
+      updated_at: iso(store.now),
+    },
   });
 }
 

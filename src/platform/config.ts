@@ -1,5 +1,6 @@
 import type { Language } from '../contract/phrases.ts';
 import { LANGUAGES } from '../contract/phrases.ts';
+import { isPermissionName, MAX_PERMISSIONS } from '../contract/vocabulary.ts';
 import type { Brand } from './brand.ts';
 import { DEFAULT_COLOR, DEFAULT_NAME, paletteOf } from './brand.ts';
 import { type Keyring, loadKeyring } from './crypto/keyring.ts';
@@ -19,6 +20,7 @@ import {
   WEB,
   yesOrNo,
 } from './setting-values.ts';
+import type { Bindings } from './settings.ts';
 import { SettingError, type Settings } from './settings.ts';
 
 export interface PasswordPolicy {
@@ -51,12 +53,27 @@ export interface Config {
   defaultLanguage: Language;
   passkeys: RelyingParty;
   dohUrl: string;
+  /** The operator's catalogue. Empty if there is none. */
+  permissions: string[];
   pages: boolean;
   signupIsOpen: boolean;
   database: DatabaseAddress;
   mail: { apiKey: string; baseUrl: string; from: string };
   passwords: PasswordPolicy;
   auditRetentionDays: number;
+}
+
+function permissions(env: Bindings): string[] {
+  const names = (optional(env, 'PERMISSIONS') ?? '')
+    .split(',')
+    .map((name) => name.trim())
+    .filter(Boolean);
+  if (names.length > MAX_PERMISSIONS || !names.every(isPermissionName))
+    throw new SettingError(
+      'PERMISSIONS',
+      `must list at most ${MAX_PERMISSIONS} names such as facturas:leer, with commas between`,
+    );
+  return [...new Set(names)];
 }
 
 function corsOrigins(env: Settings): string[] {
@@ -169,6 +186,7 @@ async function readConfig(env: Settings): Promise<Config> {
     defaultLanguage: oneOf(env, 'DEFAULT_LANGUAGE', LANGUAGES),
     passkeys: relyingParty(env),
     dohUrl: checkedUrl('DOH_URL', optional(env, 'DOH_URL') ?? 'https://cloudflare-dns.com/dns-query', WEB),
+    permissions: permissions(env),
     pages: yesOrNo(env, 'PAGES', true),
     signupIsOpen: oneOf(env, 'SIGNUP', ['closed', 'open']) === 'open',
     database: databaseAddress(env),

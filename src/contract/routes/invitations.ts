@@ -1,14 +1,15 @@
 import * as z from 'zod/mini';
 import { email } from '../address.ts';
-import { idParam, linkToken, newPassword, nombre, object, queryFlag, rol, uuid } from '../fields.ts';
+import { idParam, linkToken, newPassword, nombre, object, profileIds, queryFlag, rol, uuid } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
-import { boolean, data, message, messageAndData, page, type Specs, string } from '../spec.ts';
+import { boolean, data, message, messageAndData, page, type Specs, string, strings } from '../spec.ts';
 import { DELIVERY_STATES } from '../vocabulary.ts';
 
 const invitacion = z.object({
   id: string,
   email: string,
   rol,
+  perfiles: z.optional(strings),
   entrega: z.enum(DELIVERY_STATES),
   created_at: string,
   expira_en: string,
@@ -18,7 +19,7 @@ const listQuery = z.extend(pageQuery, { vencidas: z.optional(queryFlag('vencidas
 export type InvitationQuery = z.output<typeof listQuery>;
 export type Invitacion = z.output<typeof invitacion>;
 
-const newInvitation = object({ email, rol: z._default(rol, 'user') });
+const newInvitation = object({ email, rol: z._default(rol, 'user'), perfiles: profileIds });
 
 export const invitationApi = {
   'GET /api/invitaciones': {
@@ -33,7 +34,7 @@ export const invitationApi = {
     body: newInvitation,
     answer: messageAndData(invitacion),
     created: true,
-    errors: ['ya_es_miembro', 'demasiados_intentos'],
+    errors: ['ya_es_miembro', 'demasiados_intentos', 'no_encontrado'],
   },
   'DELETE /api/invitaciones/:id': {
     summary: 'Revoke an invitation',

@@ -1,9 +1,9 @@
 import * as z from 'zod/mini';
 import { email } from '../address.ts';
-import { estado, idParam, newPassword, nombre, object, rol, uuid } from '../fields.ts';
+import { estado, idParam, newPassword, nombre, object, profileIds, rol, uuid } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import type { Specs } from '../spec.ts';
-import { boolean, message, messageAndData, nullableString, page, string, timestamps } from '../spec.ts';
+import { boolean, message, messageAndData, nullableString, page, string, strings, timestamps } from '../spec.ts';
 
 const miembro = z.object({
   id: string,
@@ -14,6 +14,7 @@ const miembro = z.object({
   tiene_2fa: boolean,
   email_verificado: boolean,
   ultimo_acceso: nullableString,
+  perfiles: z.optional(strings),
   ...timestamps,
 });
 const membershipParams = z.object({ id: uuid('id'), usuario_id: uuid('usuario_id') });
@@ -31,16 +32,29 @@ export const memberApi = {
   'POST /api/usuarios': {
     summary: 'Make a new account and its membership',
     access: 'admin',
-    body: object({ email, nombre, password: newPassword('password'), rol: z._default(rol, 'user') }),
+    body: object({
+      email,
+      nombre,
+      password: newPassword('password'),
+      rol: z._default(rol, 'user'),
+      perfiles: profileIds,
+    }),
     answer: messageAndData(miembro),
     created: true,
-    errors: ['email_en_uso'],
+    errors: ['email_en_uso', 'no_encontrado'],
   },
   'PUT /api/usuarios/:id': {
     summary: 'Change a membership (admin), or your own name (anyone)',
     access: 'member',
     params: idParam,
-    body: object({ nombre: z.optional(nombre), rol: z.optional(rol), estado, email: forbidden, password: forbidden }),
+    body: object({
+      nombre: z.optional(nombre),
+      rol: z.optional(rol),
+      estado,
+      perfiles: profileIds,
+      email: forbidden,
+      password: forbidden,
+    }),
     answer: messageAndData(miembro),
     errors: ['ultimo_admin', 'limitado_por_sso'],
   },
@@ -72,7 +86,7 @@ export const memberApi = {
     summary: 'Add or change a membership; it ends up active unless `estado` is false',
     access: 'superadmin',
     params: membershipParams,
-    body: object({ rol, estado }),
+    body: object({ rol, estado, perfiles: profileIds }),
     answer: messageAndData(miembro),
     errors: ['ultimo_admin', 'superadmin_sin_empresas'],
   },

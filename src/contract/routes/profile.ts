@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { idioma, nombre, object, tema, uuid } from '../fields.ts';
 import type { Specs } from '../spec.ts';
-import { data, message, messageAndData, nullableString, string } from '../spec.ts';
+import { data, message, messageAndData, nullableString, string, strings } from '../spec.ts';
 import { identity, listedCompanies, onlyIfTrue, profile, usuario } from './login.ts';
 
 export const profileApi = {
@@ -16,6 +16,7 @@ export const profileApi = {
         empresa_id: nullableString,
         empresas: z.optional(listedCompanies),
         idioma: z.optional(string),
+        permisos: z.optional(strings),
         tiene_2fa: onlyIfTrue,
         tiene_passkey: onlyIfTrue,
         /** This login passed a second factor. */
@@ -35,10 +36,11 @@ export const profileApi = {
     answer: messageAndData(z.object(profile)),
   },
   'GET /api/auth/verificar': {
-    summary: 'Who the token speaks for right now; also in X-Usuario-Id, X-Rol and X-Empresa-Id',
+    summary: 'Who the token speaks for right now; also in X-Usuario-Id, X-Rol, X-Empresa-Id and X-Permisos',
     access: 'token',
     allowsSso: true,
-    answer: data(z.object({ ...identity, empresa_id: nullableString })),
+    checksOwnLiveness: true,
+    answer: data(z.object({ ...identity, empresa_id: nullableString, permisos: z.optional(strings) })),
   },
   'POST /api/auth/seleccionar-empresa': {
     summary: 'Exchange the token for one scoped to a company',

@@ -15,13 +15,14 @@ import { upsertMembership } from '../../domain/memberships.ts';
 import type { KnownPasswords } from '../../domain/ownership.ts';
 import { proveMailbox } from '../../domain/ownership.ts';
 import { namesColumn } from '../../domain/password-policy.ts';
+import { profilesColumn, refuseForeignProfiles } from '../../domain/permissions.ts';
 import { refuse } from '../../domain/refusal.ts';
 import { refuseThrottled } from '../../domain/throttle.ts';
 import { readPage } from '../../platform/db/paging.ts';
 import { invitaciones, usuarios } from '../../platform/db/schema.ts';
 import { matches } from '../../platform/db/search.ts';
 import { insertIf, iso, type Statement, type Store, stamps } from '../../platform/db/sql.ts';
-import type { Caller } from '../../platform/http/scope.ts';
+import type { Caller, Job } from '../../platform/http/scope.ts';
 
 export interface Offer {
   id: string;
@@ -29,6 +30,7 @@ export interface Offer {
   rol: CompanyRole;
   empresa_id: string;
   empresa: string;
+  perfiles: string[] | null;
   requiere_password: boolean;
   account: KnownPasswords | null;
   nombre_comercial: string | null;
@@ -58,40 +60,48 @@ function isActiveMember(usuarioId: SQL, empresaId: string): SQL {
   return sql`exists (select 1 from usuario_empresas where usuario_id = ${usuarioId} and empresa_id = ${empresaId} and estado)`;
 }
 
-export function listInvitations(
-  { db, now }: Store,
-  empresaId: string,
-  query: InvitationQuery,
-): Promise<Page<Invitacion>> {
+export function listInvitations(job: Job, empresaId: string, query: InvitationQuery): Promise<Page<Invitacion>> {
+  const { db, now } = job;
+  const item = { ...columns, perfiles: profilesColumn(job, 'invitaciones') };
   return readPage(db, query, invitaciones, {
     filter: sql`empresa_id = ${empresaId} and expira_en > ${iso(query.vencidas ? now - EXPIRED_KEPT_MS : now)} and ${matches(query.q, columns.email)}`,
     key: [columns.email, columns.id],
     rows: ({ position, where, order, limit }) =>
-      db.select({ item: columns, position }).from(invitaciones).where(where).orderBy(order).limit(limit),
+      db.select({ item, position }).from(invitaciones).where(where).orderBy(order).limit(limit),
   });
 }
 
 export async function createInvitation(
-  store: Store,
+  store: Job,
   caller: Caller,
   empresa_id: string,
-  { email: address, rol }: { email: Address; rol: CompanyRole },
+  { email: address, rol, perfiles }: { email: Address; rol: CompanyRole; perfiles?: string[] },
 ): Promise<Invitacion> {
   const email = sql`coalesce(${accountEmail(accountId(address))}, ${address.canonical})`;
-  const row = { id: crypto.randomUUID(), empresa_id, email, rol, invitador_id: caller.id };
+  const row = { id: crypto.randomUUID(), empresa_id, email, rol, perfiles, invitador_id: caller.id };
   const created = await commitAndRead(
     store,
     // No `usuario.id`: the company's admins read this event, and it must not tell whether the address has an account.
-    { accion: 'invitacion_creada', actor: caller, usuario: { email }, empresaId: empresa_id, detalle: { rol } },
+    {
+      accion: 'invitacion_creada',
+      actor: caller,
+      usuario: { email },
+      empresaId: empresa_id,
+      detalle: { rol, perfiles: perfiles?.join(' ') },
+    },
     [
       ...refuseUnlessStill(store, caller),
       refuseMissingCompany(empresa_id),
       refuse('empresa_desactivada', sql`(select not estado from empresas where id = ${empresa_id})`),
       refuse('ya_es_miembro', isActiveMember(accountId(address), empresa_id)),
+      ...refuseForeignProfiles(empresa_id, perfiles),
       refuseThrottled(store, 'invitacion', empresa_id),
     ],
     (applied) => storeInvitation(store, row, applied),
-    store.db.select(columns).from(invitaciones).where(eq(invitaciones.id, row.id)),
+    store.db
+      .select({ ...columns, perfiles: profilesColumn(store, 'invitaciones') })
+      .from(invitaciones)
+      .where(eq(invitaciones.id, row.id)),
   );
   return found(created);
 }
@@ -111,6 +121,7 @@ export async function readOffer(store: Store, id: string): Promise<Offer | undef
     .select({
       ...columns,
       empresa_id: invitaciones.empresa_id,
+      perfiles: invitaciones.perfiles,
       empresa: sql<string>`(select e.nombre from empresas e where e.id = invitaciones.empresa_id)`,
       nombre_comercial: sql<
         string | null
@@ -178,7 +189,7 @@ export async function acceptInvitation(
       ...(owner ? claimAccount(store, newId, email, owner, applied) : []),
       upsertMembership(
         store,
-        { usuario_id: usuarioId, empresa_id, rol },
+        { usuario_id: usuarioId, empresa_id, rol, perfiles: offer.perfiles ?? [] },
         sql`${applied} and not ${isActiveMember(usuarioId, empresa_id)}`,
       ),
       store.db.delete(invitaciones).where(sql`id = ${offer.id} and ${applied}`),

@@ -14,18 +14,20 @@ import { refuseUnlessStill } from '../../domain/liveness.ts';
 import { IS_ENROLLED } from '../../domain/login-method.ts';
 import { refuseLastAdmin, upsertMembership } from '../../domain/memberships.ts';
 import { createUnproven, lockOutBeforeJoining } from '../../domain/ownership.ts';
+import { profilesColumn, refuseForeignProfiles } from '../../domain/permissions.ts';
 import type { Refusal } from '../../domain/refusal.ts';
 import { refuse, skipUnless } from '../../domain/refusal.ts';
 import { readPage } from '../../platform/db/paging.ts';
-import { type AuditDetail, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
+import { usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { matches } from '../../platform/db/search.ts';
-import { iso, type Rows, type Store, wouldChange } from '../../platform/db/sql.ts';
-import type { Caller } from '../../platform/http/scope.ts';
+import { iso, type Rows, wouldChange } from '../../platform/db/sql.ts';
+import type { Caller, Job } from '../../platform/http/scope.ts';
 
 interface MemberChanges {
   nombre?: string;
   rol?: CompanyRole;
   estado?: boolean;
+  perfiles?: string[];
 }
 
 const { rol, estado, created_at, updated_at, usuario_id } = usuarioEmpresas;
@@ -46,15 +48,16 @@ function isMembership(key: MembershipKey): SQL {
   return sql`usuario_id = ${key.usuario_id} and empresa_id = ${key.empresa_id}`;
 }
 
-function selectMember({ db }: Store, key: MembershipKey): Rows<Miembro> {
-  return db
-    .select(memberColumns)
+function selectMember(store: Job, key: MembershipKey): Rows<Miembro> {
+  return store.db
+    .select({ ...memberColumns, perfiles: profilesColumn(store, 'usuario_empresas') })
     .from(usuarioEmpresas)
     .innerJoin(usuarios, eq(usuarios.id, usuario_id))
     .where(isMembership(key));
 }
 
-function memberEvent(accion: AuditAction, actor: Caller, key: MembershipKey, detalle?: AuditDetail): AuditEvent {
+function memberEvent(accion: AuditAction, actor: Caller, key: MembershipKey, changes?: MemberChanges): AuditEvent {
+  const detalle = changes && { ...changes, perfiles: changes.perfiles?.join(' ') };
   return { accion, actor, usuario: { id: key.usuario_id }, empresaId: key.empresa_id, detalle };
 }
 
@@ -66,7 +69,8 @@ function refuseDemotingLastAdmin(key: MembershipKey, changes: MemberChanges): Re
   return changes.rol === 'user' || changes.estado === false ? [refuseLastAdmin(key.usuario_id, key.empresa_id)] : [];
 }
 
-export function listMembers({ db }: Store, empresaId: string, query: PageQuery): Promise<Page<Miembro>> {
+export function listMembers(store: Job, empresaId: string, query: PageQuery): Promise<Page<Miembro>> {
+  const { db } = store;
   const searched = sql` and exists (select 1 from usuarios u where u.id = usuario_id and ${matches(query.q, sql`u.email`, sql`u.nombre`)})`;
   return readPage(db, query, usuarioEmpresas, {
     filter: sql`empresa_id = ${empresaId}${query.q ? searched : undefined}`,
@@ -74,7 +78,7 @@ export function listMembers({ db }: Store, empresaId: string, query: PageQuery):
     key: [created_at, usuario_id],
     rows: ({ position, where, order, limit }) =>
       db
-        .select({ item: memberColumns, position })
+        .select({ item: { ...memberColumns, perfiles: profilesColumn(store, 'usuario_empresas') }, position })
         .from(usuarioEmpresas)
         .innerJoin(usuarios, eq(usuarios.id, usuario_id))
         .where(where)
@@ -84,10 +88,10 @@ export function listMembers({ db }: Store, empresaId: string, query: PageQuery):
 }
 
 export async function createMember(
-  store: Store,
+  store: Job,
   caller: Caller,
   empresaId: string,
-  { email: address, nombre, rol }: { email: Address; nombre: string; rol: CompanyRole },
+  { email: address, nombre, ...standing }: { email: Address; nombre: string; rol: CompanyRole; perfiles?: string[] },
   password_hash: string,
 ): Promise<Miembro> {
   const key = { empresa_id: empresaId, usuario_id: crypto.randomUUID() };
@@ -99,11 +103,15 @@ export async function createMember(
   };
   const member = await commitAndRead(
     store,
-    { ...memberEvent('usuario_creado', caller, key, { rol }), usuario: account },
-    [...refuseUnlessStill(store, caller), refuseTakenEmail(address)],
+    { ...memberEvent('usuario_creado', caller, key, standing), usuario: account },
+    [
+      ...refuseUnlessStill(store, caller),
+      refuseTakenEmail(address),
+      ...refuseForeignProfiles(empresaId, standing.perfiles),
+    ],
     (applied) => [
       ...createUnproven(store, account, applied),
-      upsertMembership(store, { ...key, rol }, applied),
+      upsertMembership(store, { ...key, ...standing }, applied),
       ...settleInvitations(store, key, applied),
     ],
     selectMember(store, key),
@@ -112,7 +120,7 @@ export async function createMember(
 }
 
 export async function updateMember(
-  store: Store,
+  store: Job,
   caller: Caller,
   key: MembershipKey,
   changes: MemberChanges,
@@ -122,6 +130,7 @@ export async function updateMember(
     ...refuseUnlessStill(store, caller),
     refuseMissingMember(key),
     ...refuseDemotingLastAdmin(key, changes),
+    ...refuseForeignProfiles(key.empresa_id, changes.perfiles),
   ];
   const renames = wouldChange(usuarios, sql`id = ${key.usuario_id}`, { nombre });
   if (nombre !== undefined && key.usuario_id !== caller.id) {
@@ -154,10 +163,10 @@ export async function updateMember(
 }
 
 export async function assignMember(
-  store: Store,
+  store: Job,
   caller: Caller,
   key: MembershipKey,
-  standing: { rol: CompanyRole; estado?: boolean },
+  standing: { rol: CompanyRole; estado?: boolean; perfiles?: string[] },
 ): Promise<Miembro> {
   const member = await commitAndRead(
     store,
@@ -168,8 +177,9 @@ export async function assignMember(
       refuseMissingAccount(key.usuario_id),
       refuse('superadmin_sin_empresas', sql`(select superadmin from usuarios where id = ${key.usuario_id})`),
       ...refuseDemotingLastAdmin(key, standing),
+      ...refuseForeignProfiles(key.empresa_id, standing.perfiles),
       skipUnless(sql`not exists (select 1 from usuario_empresas
-        where ${isMembership(key)} and rol = ${standing.rol} and estado = ${Number(standing.estado ?? true)})`),
+        where ${isMembership(key)}) or ${wouldChange(usuarioEmpresas, isMembership(key), { estado: true, ...standing })}`),
     ],
     (applied) => [
       ...lockOutBeforeJoining(store, caller, key.usuario_id, key.empresa_id, applied),
@@ -181,7 +191,7 @@ export async function assignMember(
   return found(member);
 }
 
-export async function removeMember(store: Store, caller: Caller, key: MembershipKey): Promise<void> {
+export async function removeMember(store: Job, caller: Caller, key: MembershipKey): Promise<void> {
   await commit(
     store,
     memberEvent('miembro_eliminado', caller, key),

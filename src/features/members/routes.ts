@@ -26,7 +26,8 @@ export const memberRoutes: Route[] = [
     const { email, password, ...changes } = c.req.valid('json');
     const caller = c.get('caller');
     const takesOverAccount = email !== undefined || password !== undefined;
-    const onlyOwnName = id === caller.id && changes.rol === undefined && changes.estado === undefined;
+    const onlyOwnName =
+      id === caller.id && [changes.rol, changes.estado, changes.perfiles].every((each) => each === undefined);
     if (takesOverAccount || (caller.rol !== 'admin' && !onlyOwnName)) throw new ApiError('sin_permiso');
     return {
       mensaje: 'Usuario actualizado',

@@ -19,25 +19,29 @@ import {
 } from '../../domain/liveness.ts';
 import { HAS_PASSKEY, howMade, sees } from '../../domain/login-method.ts';
 import { noteEntry } from '../../domain/memberships.ts';
+import { permissionsColumn } from '../../domain/permissions.ts';
 import { refuse, skipUnless } from '../../domain/refusal.ts';
 import { usuarios } from '../../platform/db/schema.ts';
 import { iso, type Store, wouldChange } from '../../platform/db/sql.ts';
+import type { Job } from '../../platform/http/scope.ts';
 
 type Profile = CallerRow & {
   empresas: Company[];
   totp_activo: boolean;
   hasPasskey: boolean;
   idioma: string | null;
+  permisos?: string[];
   email_verificado: boolean;
   codigos_restantes: number | null;
 };
 
-export async function readProfile(store: Store, claims: Claims): Promise<Profile> {
+export async function readProfile(store: Job, claims: Claims): Promise<Profile> {
   const more = {
     empresas: companiesColumn(howMade(claims.sid)),
     totp_activo: usuarios.totp_activo,
     hasPasskey: sql`${HAS_PASSKEY}`.mapWith(Boolean),
     idioma: usuarios.idioma,
+    permisos: permissionsColumn(store, claims),
     email_verificado: usuarios.email_verificado,
     codigos_restantes: sql<number | null>`json_array_length(codigos_recuperacion)`,
   };

@@ -1,5 +1,6 @@
 import { profileApi } from '../../contract/routes/profile.ts';
 import { listed } from '../../domain/company-list.ts';
+import { readIdentity } from '../../domain/permissions.ts';
 import { signAccessToken } from '../../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import { readProfile, saveTheme, selectCompany, updateProfile } from './queries.ts';
@@ -32,12 +33,14 @@ export const profileRoutes: Route[] = [
     return { mensaje: 'Perfil actualizado', datos };
   }),
 
-  route('GET /api/auth/verificar', async (c) => {
-    const { id, email, rol, empresa_id } = c.get('caller');
+  route('GET /api/auth/verificar', async (c, scope) => {
+    const datos = await readIdentity(scope, c.get('claims'));
+    const { id, rol, empresa_id, permisos } = datos;
     c.header('X-Usuario-Id', id);
     c.header('X-Rol', rol);
     if (empresa_id) c.header('X-Empresa-Id', empresa_id);
-    return { datos: { id, email, rol, empresa_id } };
+    if (permisos) c.header('X-Permisos', permisos.join(','));
+    return { datos };
   }),
 
   route('POST /api/auth/seleccionar-empresa', async (c, scope) => {

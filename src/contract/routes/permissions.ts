@@ -1,0 +1,43 @@
+import * as z from 'zod/mini';
+import { idParam, nombre, object, permissionList } from '../fields.ts';
+import { pageQuery } from '../paging.ts';
+import type { Specs } from '../spec.ts';
+import { data, message, messageAndData, page, string, strings, timestamps } from '../spec.ts';
+
+const perfil = z.object({ id: string, nombre: string, permisos: strings, ...timestamps });
+const newProfile = object({ nombre, permisos: permissionList });
+
+export type Perfil = z.output<typeof perfil>;
+export type ProfileFields = z.output<typeof newProfile>;
+
+export const permissionApi = {
+  'GET /api/permisos': { summary: "The operator's catalogue of permissions", access: 'member', answer: data(strings) },
+  'GET /api/perfiles': {
+    summary: "The company's profiles, by name",
+    access: 'admin',
+    query: pageQuery,
+    answer: page(perfil),
+  },
+  'POST /api/perfiles': {
+    summary: 'Make a profile: a named set of permissions',
+    access: 'admin',
+    body: newProfile,
+    answer: messageAndData(perfil),
+    created: true,
+    errors: ['ya_existe', 'limite_alcanzado'],
+  },
+  'PUT /api/perfiles/:id': {
+    summary: 'Change the fields sent of a profile',
+    access: 'admin',
+    params: idParam,
+    body: z.partial(newProfile),
+    answer: messageAndData(perfil),
+    errors: ['ya_existe'],
+  },
+  'DELETE /api/perfiles/:id': {
+    summary: 'Delete a profile, and so take it from everyone',
+    access: 'admin',
+    params: idParam,
+    answer: message,
+  },
+} satisfies Specs;
