@@ -8,6 +8,7 @@ import { sendQueuedMail } from './domain/mail/send.ts';
 import { readIdentity } from './domain/permissions.ts';
 import { accountRoutes } from './features/accounts/routes.ts';
 import { addressChangeRoutes } from './features/address-change/routes.ts';
+import { apiKeyRoutes } from './features/api-keys/routes.ts';
 import { appRoutes } from './features/apps/routes.ts';
 import { auditRoutes } from './features/audit/routes.ts';
 import { companyRoutes } from './features/companies/routes.ts';
@@ -56,6 +57,7 @@ const ROUTES: Route[] = [
   ...ssoRoutes,
   ...scimRoutes,
   ...permissionRoutes,
+  ...apiKeyRoutes,
   ...invitationRoutes,
   ...auditRoutes,
   ...accountRoutes,

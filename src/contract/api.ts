@@ -1,5 +1,6 @@
 import type { accountApi } from './routes/accounts.ts';
 import type { addressChangeApi } from './routes/address-change.ts';
+import type { apiKeyApi } from './routes/api-keys.ts';
 import type { appApi } from './routes/apps.ts';
 import type { auditApi } from './routes/audit.ts';
 import type { companyApi } from './routes/companies.ts';
@@ -36,6 +37,7 @@ export type Api = typeof loginApi &
   typeof ssoApi &
   typeof scimApi &
   typeof permissionApi &
+  typeof apiKeyApi &
   typeof invitationApi &
   typeof auditApi &
   typeof accountApi &

@@ -3,9 +3,9 @@ import type { ErrorCode } from './errors.ts';
 
 /**
  * `token` is any live login; `member` and `admin` also need a company in the token. A `protocol` route
- * authenticates, reads its input and reports errors as its own standard says.
+ * authenticates, reads its input and reports errors as its own standard says. A `key` route checks an API key itself.
  */
-export type Access = 'public' | 'token' | 'member' | 'admin' | 'superadmin' | 'protocol';
+export type Access = 'public' | 'token' | 'member' | 'admin' | 'superadmin' | 'key' | 'protocol';
 
 /** One route, described once for validation, OpenAPI and the client's types. Keyed as `METHOD /path`. */
 export interface Spec {

@@ -16,6 +16,7 @@ const RECENT_LOGIN_MS = 15 * 60_000;
 const ADMITS: Record<Access, (caller: Caller) => boolean> = {
   public: () => true,
   protocol: () => false,
+  key: () => false,
   token: () => true,
   member: (caller) => caller.empresa_id !== null,
   admin: (caller) => caller.empresa_id !== null && caller.rol === 'admin',
@@ -67,7 +68,7 @@ export async function shedFloods(c: Context<AppEnv>): Promise<void> {
 export function accessCheck(spec: Spec): MiddlewareHandler<AppEnv> {
   return async (c, next) => {
     if (spec.developmentOnly && !c.get('scope').config.development) throw new ApiError('no_permitido_en_produccion');
-    if (spec.access === 'protocol') return next();
+    if (spec.access === 'protocol' || spec.access === 'key') return next();
     if (spec.access === 'public') {
       await shedFloods(c);
       return next();

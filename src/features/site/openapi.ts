@@ -15,6 +15,7 @@ const AUDIENCE: Record<Access, { tag: string; description: string }> = {
   public: { tag: 'Public', description: 'Needs no token.' },
   protocol: { tag: 'Protocols', description: "Follows its own standard's formats, not the envelope." },
   token: { tag: 'Own account', description: 'Needs any live token.' },
+  key: { tag: 'Company', description: "Needs one of the company's API keys, as the Bearer token." },
   member: { tag: 'Company', description: 'Needs a token scoped to a company.' },
   admin: { tag: 'Company', description: "Needs the token of the company's admin." },
   superadmin: { tag: 'Platform', description: "Needs a superadmin's token." },

@@ -1,0 +1,31 @@
+// A key is `llv_`, 256 random bits and a 32-bit checksum, in hex. The checksum only tells junk from a possible key.
+
+export const KEY_PREFIX = 'llv_';
+
+const CHECKSUM_LENGTH = 8;
+
+/** A company's key, as a service that takes keys sees it. */
+export interface ApiKey {
+  tipo: 'clave';
+  id: string;
+  empresa_id: string;
+  nombre: string;
+  permisos: string[];
+}
+
+function hex(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
+}
+
+async function withChecksum(body: string): Promise<string> {
+  const digest = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(body));
+  return body + hex(new Uint8Array(digest)).slice(0, CHECKSUM_LENGTH);
+}
+
+export function newApiKey(): Promise<string> {
+  return withChecksum(KEY_PREFIX + hex(crypto.getRandomValues(new Uint8Array(32))));
+}
+
+export async function isWellFormedKey(key: string): Promise<boolean> {
+  return /^llv_[0-9a-f]{72}$/.test(key) && (await withChecksum(key.slice(0, -CHECKSUM_LENGTH))) === key;
+}

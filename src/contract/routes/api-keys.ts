@@ -1,0 +1,48 @@
+import * as z from 'zod/mini';
+import { idParam, nombre, object, permissionList } from '../fields.ts';
+import { pageQuery } from '../paging.ts';
+import { say } from '../phrases.ts';
+import type { Specs } from '../spec.ts';
+import { data, message, messageAndData, nullableString, page, string, strings } from '../spec.ts';
+
+const BAD_EXPIRY = say('expira_en debe ser una fecha y hora futura, en ISO 8601');
+
+const expiry = z.iso
+  .datetime({ offset: true, error: BAD_EXPIRY })
+  .check(z.refine((time) => Date.parse(time) > Date.now() && new Date(time).getUTCFullYear() <= 9999, BAD_EXPIRY));
+const newKey = object({ nombre, permisos: z._default(permissionList, []), expira_en: z.nullish(expiry) });
+const clave = z.object({
+  id: string,
+  nombre: string,
+  permisos: strings,
+  expira_en: nullableString,
+  ultimo_uso: nullableString,
+  created_at: string,
+});
+
+export type Clave = z.output<typeof clave>;
+export type NewKey = z.output<typeof newKey>;
+
+export const apiKeyApi = {
+  'GET /api/claves': {
+    summary: "The company's API keys, oldest first",
+    access: 'admin',
+    query: pageQuery,
+    answer: page(clave),
+  },
+  'POST /api/claves': {
+    summary: 'Make an API key. `clave` is shown this once',
+    access: 'admin',
+    needsRecentLogin: true,
+    body: newKey,
+    answer: messageAndData(z.extend(clave, { clave: string })),
+    created: true,
+    errors: ['limite_alcanzado'],
+  },
+  'DELETE /api/claves/:id': { summary: 'Revoke an API key', access: 'admin', params: idParam, answer: message },
+  'GET /api/auth/verificar-clave': {
+    summary: 'What an API key may do right now; also in X-Clave-Id, X-Empresa-Id and X-Permisos',
+    access: 'key',
+    answer: data(z.object({ id: string, empresa_id: string, nombre: string, permisos: strings })),
+  },
+} satisfies Specs;

@@ -1,0 +1,85 @@
+import { eq, getTableColumns, sql } from 'drizzle-orm';
+import type { Page, PageQuery } from '../../contract/paging.ts';
+import type { Clave, NewKey } from '../../contract/routes/api-keys.ts';
+import { companyOf } from '../../domain/access.ts';
+import { commit } from '../../domain/change.ts';
+import { refuseUnlessStill } from '../../domain/liveness.ts';
+import { refuse } from '../../domain/refusal.ts';
+import { readPage } from '../../platform/db/paging.ts';
+import { claves } from '../../platform/db/schema-access.ts';
+import { matches } from '../../platform/db/search.ts';
+import type { Rows, Store } from '../../platform/db/sql.ts';
+import { insertIf, iso, LAST_USE_STEP_MS } from '../../platform/db/sql.ts';
+import type { Caller, Scope } from '../../platform/http/scope.ts';
+
+const MAX_KEYS = 100;
+
+const { hash: _hash, empresa_id: _company, ...columns } = getTableColumns(claves);
+
+export function listKeys({ db }: Store, empresaId: string, query: PageQuery): Promise<Page<Clave>> {
+  return readPage(db, query, claves, {
+    filter: sql`empresa_id = ${empresaId} and ${matches(query.q, claves.nombre)}`,
+    key: [claves.created_at, claves.id],
+    rows: ({ position, where, order, limit }) =>
+      db.select({ item: columns, position }).from(claves).where(where).orderBy(order).limit(limit),
+  });
+}
+
+export async function createKey(
+  store: Store,
+  caller: Caller,
+  { nombre, permisos, ...fields }: NewKey,
+  hash: string,
+): Promise<Clave> {
+  const empresa_id = companyOf(caller);
+  const expira_en = fields.expira_en ? iso(Date.parse(fields.expira_en)) : null;
+  const key = { id: crypto.randomUUID(), nombre, permisos, expira_en, ultimo_uso: null, created_at: iso(store.now) };
+  await commit(
+    store,
+    {
+      accion: 'clave_creada',
+      actor: caller,
+      empresaId: empresa_id,
+      detalle: { clave_id: key.id, nombre, permisos: permisos.join(' '), expira_en },
+    },
+    [
+      ...refuseUnlessStill(store, caller),
+      refuse('limite_alcanzado', sql`(select count(*) from claves where empresa_id = ${empresa_id}) >= ${MAX_KEYS}`),
+    ],
+    (applied) => [insertIf(store.db, claves, { ...key, empresa_id, hash }, applied)],
+  );
+  return key;
+}
+
+export async function revokeKey(store: Store, caller: Caller, id: string): Promise<void> {
+  const empresaId = companyOf(caller);
+  await commit(
+    store,
+    { accion: 'clave_revocada', actor: caller, empresaId, detalle: { clave_id: id } },
+    [
+      ...refuseUnlessStill(store, caller),
+      refuse('no_encontrado', sql`not exists (select 1 from claves where id = ${id} and empresa_id = ${empresaId})`),
+    ],
+    (applied) => [store.db.delete(claves).where(sql`id = ${id} and ${applied}`)],
+  );
+}
+
+export function selectLiveKey({ db, now }: Store, hash: string): Rows<typeof claves.$inferSelect> {
+  return db
+    .select()
+    .from(claves)
+    .where(sql`hash = ${hash} and (expira_en is null or expira_en > ${iso(now)})
+    and (select estado from empresas where empresas.id = claves.empresa_id)`);
+}
+
+/** After the answer, and at most every five minutes, so that checking a key is a read. */
+export function noteKeyUse({ now, later }: Scope, id: string, lastUse: string | null): void {
+  if (lastUse && lastUse >= iso(now - LAST_USE_STEP_MS)) return;
+  later(
+    async ({ db }) =>
+      void (await db
+        .update(claves)
+        .set({ ultimo_uso: iso(now) })
+        .where(eq(claves.id, id))),
+  );
+}
