@@ -3,4 +3,4 @@ export { createApp, type LlaveroEnv } from './app.ts';
 export type { CompanyRole, Identity, Member, Role } from './contract/vocabulary.ts';
 export { scheduled } from './cron.ts';
 export type { Bindings } from './platform/settings.ts';
-export { requireCompany } from './sdk/roles.ts';
+export { requireCompany, requirePermissions } from './sdk/roles.ts';

@@ -87,17 +87,19 @@ const OUTAGE_RETRY_SECONDS = 5;
 
 export class ApiError extends Error {
   readonly codigo: ErrorCode;
+  readonly status: number;
   readonly details: ErrorDetails;
 
   constructor(codigo: ErrorCode, details: ErrorDetails = {}) {
     // The contract puts a field's own complaint in `mensaje`.
     super(details.mensaje ?? details.errores?.[0]?.mensaje ?? ERRORS[codigo][1]);
     this.codigo = codigo;
+    this.status = ERRORS[codigo][0];
     this.details = details;
   }
 
   toResponse(): Response {
-    const [status] = ERRORS[this.codigo];
+    const { status } = this;
     const headers = new Headers({ 'Cache-Control': 'no-store' });
     const retryAfter = this.details.retryAfterSeconds ?? (status === 503 ? OUTAGE_RETRY_SECONDS : undefined);
     if (retryAfter) headers.set('Retry-After', String(retryAfter));

@@ -46,6 +46,8 @@ export interface Identity {
 
 /** Someone acting inside a company. */
 export interface Member extends Identity {
+  /** Never set. It is what tells an API key from a person. */
+  tipo?: undefined;
   rol: CompanyRole;
   empresa_id: string;
 }

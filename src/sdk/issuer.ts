@@ -1,4 +1,5 @@
 import { createRemoteJWKSet, customFetch, errors, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
+import type { ApiKey } from '../contract/api-key.ts';
 import type { Claims } from '../contract/claims.ts';
 import { type CompanyRole, type Identity, ROLES } from '../contract/vocabulary.ts';
 import { type AccessVerifier, hmacVerifier, isLongEnough, MIN_SECRET_BYTES, publicKeyVerifier } from './signature.ts';
@@ -18,18 +19,29 @@ export interface GuardOptions {
   audience?: string;
   /** Default: `admin` and `user`. */
   roles?: readonly CompanyRole[];
+  /** All are required. */
+  permisos?: readonly string[];
   /** How long a verdict is trusted. Default 5; 0 asks every time. */
   maxAgeSeconds?: number;
   /** How many verdicts are kept. Default 10,000. */
   cacheSize?: number;
   /** Never ask Llavero. A token then works, with the role it was issued with, until it expires. */
   signatureOnly?: boolean;
+  apiKeys?: false;
 }
+
+export interface KeyGuardOptions extends Omit<GuardOptions, 'apiKeys'> {
+  /** Takes companies' API keys as well as people's tokens. */
+  apiKeys: true;
+}
+
+type AnyOptions = Omit<GuardOptions, 'apiKeys'>;
 
 export interface Issuer {
   verifySignature: AccessVerifier;
   /** Null if the token is no longer live. Throws if Llavero gives no clear answer. */
   confirm: (token: string, claims: Claims) => Promise<Identity | null>;
+  confirmKey: (key: string) => Promise<ApiKey | null>;
 }
 
 export class Unconfirmed extends Error {}
@@ -42,7 +54,7 @@ const JWKS_COOLDOWN_MS = 5000;
 /** A service binding ignores the host, but a request must have one. */
 const BINDING_URL = 'https://llavero.invalid';
 
-function transport({ url, service }: GuardOptions): Get {
+function transport({ url, service }: AnyOptions): Get {
   const base = (url ?? (service && BINDING_URL))?.replace(/\/+$/, '');
   if (!base || !/^https?:\/\/[^/]/.test(base))
     throw new TypeError("guard needs Llavero's http(s) url, or a service binding");
@@ -65,7 +77,7 @@ function publishedKeys(get: Get): JWTVerifyGetKey {
     });
 }
 
-function signatureVerifier(options: GuardOptions): AccessVerifier {
+function signatureVerifier(options: AnyOptions): AccessVerifier {
   const { secret, jwks } = options;
   if (jwks && secret === undefined)
     return publicKeyVerifier(jwks === true ? publishedKeys(transport(options)) : jwks, options);
@@ -87,13 +99,24 @@ function liveConfirmation(get: Get): Issuer['confirm'] {
   };
 }
 
-export function issuerOf(options: GuardOptions): Issuer {
-  const trustClaims: Issuer['confirm'] = async (_token, claims) => ({
-    ...claims,
-    empresa_id: claims.empresa_id ?? null,
+async function confirmKey(get: Get, key: string): Promise<ApiKey | null> {
+  const response = await get('/api/auth/verificar-clave', { Authorization: `Bearer ${key}` });
+  const { codigo, datos }: { codigo?: string; datos?: Omit<ApiKey, 'tipo'> } = await response.json();
+  if (response.status === 401 && codigo === 'no_autorizado') return null;
+  if (response.ok && datos?.empresa_id && Array.isArray(datos.permisos)) return { ...datos, tipo: 'clave' };
+  throw new Unconfirmed(`/api/auth/verificar-clave answered ${response.status} without a verdict`);
+}
+
+export function issuerOf(options: AnyOptions): Issuer {
+  const trustClaims: Issuer['confirm'] = async (_token, { id, email, rol, empresa_id = null }) => ({
+    id,
+    email,
+    rol,
+    empresa_id,
   });
   return {
     verifySignature: signatureVerifier(options),
     confirm: options.signatureOnly ? trustClaims : liveConfirmation(transport(options)),
+    confirmKey: (key) => confirmKey(transport(options), key),
   };
 }
