@@ -6,6 +6,7 @@ import type { Identity } from './contract/vocabulary.ts';
 import { accessCheck, signedClaims } from './domain/access.ts';
 import { sendQueuedMail } from './domain/mail/send.ts';
 import { readIdentity } from './domain/permissions.ts';
+import { sendQueuedWebhooks } from './domain/webhooks/deliver.ts';
 import { accountRoutes } from './features/accounts/routes.ts';
 import { addressChangeRoutes } from './features/address-change/routes.ts';
 import { apiKeyRoutes } from './features/api-keys/routes.ts';
@@ -29,6 +30,7 @@ import { signUpRoutes } from './features/sign-up/routes.ts';
 import { mountDocuments } from './features/site/documents.ts';
 import { ssoRoutes } from './features/sso/routes.ts';
 import { statusRoutes } from './features/status/routes.ts';
+import { webhookRoutes } from './features/webhooks/routes.ts';
 import { allowOrigins, openScope, renderError, stampAndLog } from './platform/http/middleware.ts';
 import type { Route } from './platform/http/route.ts';
 import type { AppEnv } from './platform/http/scope.ts';
@@ -62,6 +64,7 @@ const ROUTES: Route[] = [
   ...auditRoutes,
   ...accountRoutes,
   ...appRoutes,
+  ...webhookRoutes,
   ...oidcRoutes,
   ...statusRoutes,
 ];
@@ -75,7 +78,7 @@ const liveTokenOnly: MiddlewareHandler<AppEnv> = async (c, next) => {
 export function createApp<B extends Bindings = Bindings>(): Hono<LlaveroEnv<B>> {
   const own = new Hono<AppEnv>();
   const openPaths = ROUTES.filter(({ spec }) => spec.anyOrigin).map(({ path }) => path);
-  own.use(stampAndLog, translateMessages, openScope, allowOrigins(openPaths), sendQueuedMail);
+  own.use(stampAndLog, translateMessages, openScope, allowOrigins(openPaths), sendQueuedMail, sendQueuedWebhooks);
   for (const route of ROUTES) route.mount(own, accessCheck(route.spec));
   mountDocuments(own, ROUTES);
   own.use('/api/*', liveTokenOnly);

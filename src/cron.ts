@@ -1,11 +1,12 @@
 import { sendDueMail } from './domain/mail/send.ts';
 import { noteCronRun, prune } from './domain/prune.ts';
+import { sendDueWebhooks } from './domain/webhooks/deliver.ts';
 import { loadConfig } from './platform/config.ts';
 import { logFailure } from './platform/http/log.ts';
 import { backgroundJob } from './platform/http/middleware.ts';
 import type { Bindings } from './platform/settings.ts';
 
-/** The cron trigger: retries mail and prunes old rows. A failure in one does not stop the other. */
+/** The cron trigger: retries mail and webhooks, and prunes old rows. A failure in one does not stop the other. */
 export async function scheduled(_controller: unknown, env: Bindings): Promise<void> {
   const runId = crypto.randomUUID();
   const failures: unknown[] = [];
@@ -14,6 +15,7 @@ export async function scheduled(_controller: unknown, env: Bindings): Promise<vo
   if (config) {
     await Promise.all([
       sendDueMail(backgroundJob(config, runId)).catch(keep),
+      sendDueWebhooks(backgroundJob(config, runId)).catch(keep),
       noteCronRun(backgroundJob(config, runId)).catch(keep),
       prune(backgroundJob(config, runId), config.auditRetentionDays).catch(keep),
     ]);

@@ -20,6 +20,7 @@ import type { sessionApi } from './routes/sessions.ts';
 import type { signUpApi } from './routes/sign-up.ts';
 import type { ssoApi } from './routes/sso.ts';
 import type { statusApi } from './routes/status.ts';
+import type { webhookApi } from './routes/webhooks.ts';
 
 /** Every route's spec, by `METHOD /path`. */
 export type Api = typeof loginApi &
@@ -42,5 +43,6 @@ export type Api = typeof loginApi &
   typeof auditApi &
   typeof accountApi &
   typeof appApi &
+  typeof webhookApi &
   typeof oidcApi &
   typeof statusApi;

@@ -2,6 +2,8 @@ import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
 import type { AuditAction } from '../contract/vocabulary.ts';
 import { type AuditDetail, auditoria } from '../platform/db/schema.ts';
+import { webhooks } from '../platform/db/schema-access.ts';
+import type { Rows } from '../platform/db/sql.ts';
 import { insertIf, iso, RANDOM_UUID, type Statement, type Store } from '../platform/db/sql.ts';
 import { accountEmail } from './accounts.ts';
 
@@ -60,4 +62,13 @@ export function copyToCompanies({ db }: Store, eventId: string): Statement {
   return db.run(sql`insert into auditoria (id, accion, actor_id, actor_email, usuario_id, usuario_email, empresa_id, created_at, request_id, copia_de)
     select ${RANDOM_UUID}, accion, actor_id, actor_email, a.usuario_id, usuario_email, m.empresa_id, a.created_at, request_id, a.id
     from auditoria a join usuario_empresas m on m.usuario_id = a.usuario_id where a.id = ${eventId} and (m.estado or accion = 'usuario_eliminado')`);
+}
+
+/** The endpoints that have something to be sent. */
+export function selectDueWebhooks({ db, now }: Store): Rows<{ dueWebhook: string }> {
+  return db
+    .select({ dueWebhook: webhooks.id })
+    .from(webhooks)
+    .where(sql`activo and exists
+    (select 1 from entregas where webhook_id = webhooks.id and estado = 'pendiente' and proximo_intento <= ${now})`);
 }

@@ -2,15 +2,15 @@ import { type SQL, sql } from 'drizzle-orm';
 import type { AuditAction } from '../contract/vocabulary.ts';
 import type { Rows } from '../platform/db/sql.ts';
 import { ONE_ROW, type Statement, type Store } from '../platform/db/sql.ts';
-import { type AuditEvent, copyToCompanies, isRecorded, recordEvent } from './audit.ts';
+import { type AuditEvent, copyToCompanies, isRecorded, recordEvent, selectDueWebhooks } from './audit.ts';
 import type { Refusal } from './refusal.ts';
 import { changeAllowance } from './throttle.ts';
 
 /** A statement that queues mail returns the row's id as `queuedMail`. */
-function queuedMailIn(results: readonly unknown[]): string[] {
+function returnedAs(name: 'queuedMail' | 'dueWebhook', results: readonly unknown[]): string[] {
   return results
     .flat()
-    .flatMap((row) => (row instanceof Object && 'queuedMail' in row ? [String(row.queuedMail)] : []));
+    .flatMap((row) => (row instanceof Object && name in row ? [String(Reflect.get(row, name))] : []));
 }
 
 type Effects = (applied: SQL) => Statement[];
@@ -47,6 +47,7 @@ async function run<T>(
     ...(allowance ? [allowance.spend(isRecorded(id))] : []),
     ...(event.tellsCompanies ? [copyToCompanies(store, id)] : []),
     ...effects(isRecorded(id)),
+    selectDueWebhooks(store),
     ...reads,
   ]);
   if (refused) {
@@ -56,7 +57,8 @@ async function run<T>(
     if (error) throw error;
   }
   if (typeof actorId === 'string') store.usuarioId ??= actorId;
-  store.queuedMail?.push(...queuedMailIn(results));
+  store.queuedMail?.push(...returnedAs('queuedMail', results));
+  if (!refused) store.dueWebhooks = returnedAs('dueWebhook', results);
   return results.slice(results.length - reads.length);
 }
 

@@ -10,12 +10,14 @@ import {
   invitaciones,
   sesiones,
 } from '../platform/db/schema.ts';
+import { entregas } from '../platform/db/schema-access.ts';
 import { iso, LAST_USE_STEP_MS, type Rows, type Store } from '../platform/db/sql.ts';
 import { EXPIRED_KEPT_MS } from './invitations.ts';
 import { LONGEST_WINDOW_MS } from './throttle.ts';
 
 const DAY_MS = 86_400_000;
-const FAILED_MAIL_DAYS = 30;
+const FAILED_DAYS = 30;
+const SENT_WEBHOOK_DAYS = 7;
 // The database has one writer: small batches let logins in between.
 const BATCH_ROWS = 500;
 const MAX_BATCHES = 20;
@@ -46,8 +48,14 @@ export async function prune({ db, now, idleMs }: Store, auditRetentionDays: numb
       deleteSome(concesiones, sql`generacion = 0 and created_at < ${iso(now - LINK_TTL_SECONDS.codigo * 1000)}`),
       deleteSome(invitaciones, sql`expira_en < ${iso(now - EXPIRED_KEPT_MS)}`),
       deleteSome(intentos, sql`momento < ${now - LONGEST_WINDOW_MS}`),
-      deleteSome(correos, sql`estado = 'fallido' and proximo_intento < ${now - FAILED_MAIL_DAYS * DAY_MS}`),
-      deleteSome(auditoria, sql`created_at < ${iso(now - auditRetentionDays * DAY_MS)}`),
+      deleteSome(correos, sql`estado = 'fallido' and proximo_intento < ${now - FAILED_DAYS * DAY_MS}`),
+      deleteSome(entregas, sql`estado = 'enviada' and desde < ${iso(now - SENT_WEBHOOK_DAYS * DAY_MS)}`),
+      deleteSome(entregas, sql`estado = 'fallida' and desde < ${iso(now - FAILED_DAYS * DAY_MS)}`),
+      deleteSome(
+        auditoria,
+        sql`created_at < ${iso(now - auditRetentionDays * DAY_MS)}
+        and not exists (select 1 from entregas where evento_id = auditoria.id and +estado = 'pendiente')`,
+      ),
     ]);
     if (deleted.every((rows) => rows.length < BATCH_ROWS)) return;
   }

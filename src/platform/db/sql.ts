@@ -30,6 +30,8 @@ export interface Store {
   usuarioId?: string;
   /** Collects the ids of committed mail, to be sent after the answer. Without it, mail waits for the cron. */
   queuedMail?: string[];
+  /** The webhook endpoints that this request's change left with something to send. */
+  dueWebhooks?: string[];
 }
 
 /** The FROM of a query that must answer one row whatever it finds. */
