@@ -103,7 +103,7 @@ test('with 100,000 users and 10,000 companies, no login, token or company query 
   const plans = await queryPlans(w, [...requests, ...(await w.seen('db'))]);
   expect(plans.length).toBeGreaterThan(300);
   const isScan = ({ detail }) =>
-    /^SCAN (?!CONSTANT ROW|\(subquery|json_each|aplicaciones|usuarios USING INDEX usuarios_superadmin)|AUTOMATIC|ANY\(|\(tipo=\?\)/.test(
+    /^SCAN (?!CONSTANT ROW|\(subquery|json_each|aplicaciones|webhooks|usuarios USING INDEX usuarios_superadmin)|AUTOMATIC|ANY\(|\(tipo=\?\)/.test(
       detail,
     );
   expect(plans.filter(isScan)).toEqual([]);

@@ -33,6 +33,11 @@ const COMPANY_ROUTES = [
   'DELETE /api/empresa/dominios/:id',
   'GET PUT DELETE /api/empresa/sso',
   'GET POST DELETE /api/empresa/scim',
+  'GET /api/permisos',
+  'GET POST /api/perfiles',
+  'PUT DELETE /api/perfiles/:id',
+  'GET POST /api/claves',
+  'DELETE /api/claves/:id',
 ].flatMap((line) =>
   line
     .split(' ')

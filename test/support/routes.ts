@@ -10,7 +10,7 @@ import { CHALLENGE, CLIENT, comeBack, ownDomain, standInProvider, VERIFIER } fro
 import { totp } from './world.ts';
 
 /** Every optional feature. */
-export const ALL_ON = { NODE_ENV: 'test', SIGNUP: 'open', ...WITH_OIDC };
+export const ALL_ON = { NODE_ENV: 'test', SIGNUP: 'open', PERMISSIONS: 'facturas:leer,facturas:emitir', ...WITH_OIDC };
 
 export const CALLERS = {
   anonymous: () => ({}),
@@ -101,6 +101,27 @@ const byDirectory = (body) => async (w) => ({
 });
 const newEntry = () => ({ userName: `${crypto.randomUUID()}@empresa.com` });
 const withDirectory = async (w) => void (await directoryOf(w));
+const grant = () => ({ nombre: crypto.randomUUID(), permisos: ['facturas:leer'] });
+const made = (path, body) => async (w) => ({
+  params: [(await w.ok(`POST ${path}`, await w.token(ADMIN), grant())).id],
+  body: body?.(),
+});
+/** One that is in use, so that its last use is not written. */
+const byKey = async (w) => {
+  const { clave } = await w.ok('POST /api/claves', await w.token(ADMIN), grant());
+  await w.sql("update claves set ultimo_uso = '2999'");
+  return { token: clave };
+};
+/** Paused, so that nothing is sent to it. */
+const someWebhook = (body) => async (w) => {
+  const [id, root] = [crypto.randomUUID(), await w.token(ROOT)];
+  await w.sql(
+    "insert into webhooks (id, url, activo, secreto, created_at, updated_at) values (?, 'https://hooks.example', 0, '', '2026', '2026')",
+    [id],
+  );
+  await w.token(ANA);
+  return { body, params: [id, (await w.ok(`GET /api/adminapp/webhooks/${id}/entregas`, root))[0].id] };
+};
 
 export const ROUTES = {
   'GET /': [PUBLIC, 0],
@@ -271,6 +292,15 @@ export const ROUTES = {
   'DELETE /scim/v2/Users/:id': [PUBLIC, 2, byDirectory()],
   'GET /scim/v2/:kind': [PUBLIC, 0, () => ({ params: ['Schemas'] })],
   'GET /scim/v2/:kind/:id': [PUBLIC, 0, () => ({ params: ['ResourceTypes', 'User'] })],
+  'GET /api/permisos': [MEMBERS, 1],
+  'GET /api/perfiles': [ADMINS, 2],
+  'POST /api/perfiles': [ADMINS, 2, () => ({ body: grant() })],
+  'PUT /api/perfiles/:id': [ALPHA_ADMIN, 2, made('/api/perfiles', grant)],
+  'DELETE /api/perfiles/:id': [ALPHA_ADMIN, 2, made('/api/perfiles')],
+  'GET /api/claves': [ADMINS, 2],
+  'POST /api/claves': [ADMINS, 2, () => ({ body: grant() })],
+  'DELETE /api/claves/:id': [ALPHA_ADMIN, 2, made('/api/claves')],
+  'GET /api/auth/verificar-clave': [PUBLIC, 1, byKey],
   'GET /api/invitaciones': [ADMINS, 2],
   'POST /api/invitaciones': [ADMINS, 2, () => ({ body: newAccount() })],
   'DELETE /api/invitaciones/:id': [
@@ -315,6 +345,12 @@ export const ROUTES = {
   'POST /api/adminapp/aplicaciones': [SUPERADMIN, 2, () => ({ body: NEW_APP })],
   'PUT /api/adminapp/aplicaciones/:id': [SUPERADMIN, 2, someApp({ nombre: 'Otra' })],
   'DELETE /api/adminapp/aplicaciones/:id': [SUPERADMIN, 2, someApp()],
+  'GET /api/adminapp/webhooks': [SUPERADMIN, 2],
+  'POST /api/adminapp/webhooks': [SUPERADMIN, 2, () => ({ body: { url: 'https://hooks.example', acciones: [] } })],
+  'PUT /api/adminapp/webhooks/:id': [SUPERADMIN, 2, someWebhook({ renovar_secreto: true })],
+  'DELETE /api/adminapp/webhooks/:id': [SUPERADMIN, 2, someWebhook()],
+  'GET /api/adminapp/webhooks/:id/entregas': [SUPERADMIN, 2, someWebhook()],
+  'POST /api/adminapp/webhooks/:id/entregas/:entrega/reintentar': [SUPERADMIN, 2, someWebhook()],
   'GET /api/adminapp/auditoria': [SUPERADMIN, 2],
   'POST /api/adminapp/correos/:id/reintentar': [
     SUPERADMIN,
