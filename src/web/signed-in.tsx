@@ -11,15 +11,18 @@ import { AddPasskeyButton } from './account/passkeys.tsx';
 import { EnrolButton } from './account/second-factor.tsx';
 import { SsoAccount } from './account/sso-account.tsx';
 import { AuditLog } from './audit-log.tsx';
+import { ApiKeys } from './company/api-keys.tsx';
 import { CompanyDetails } from './company/details.tsx';
 import { Invitations } from './company/invitations.tsx';
 import { Members } from './company/members.tsx';
+import { Profiles } from './company/profiles.tsx';
 import { SignOn } from './company/sign-on.tsx';
 import { t, tr } from './language.ts';
 import { Apps } from './platform/apps.tsx';
 import { Companies, CompanyPage } from './platform/companies.tsx';
 import { UnsentMail } from './platform/mail.tsx';
 import { UserPage, Users } from './platform/users.tsx';
+import { Deliveries, Webhooks } from './platform/webhooks.tsx';
 import { settings } from './settings.ts';
 import type { Profile, State } from './state.ts';
 import { enter, logOut, mustEnrolForPlatform } from './state.ts';
@@ -30,6 +33,7 @@ interface Screen {
   path: string;
   label: Phrase;
   view: (me: Profile, id?: string) => VNode;
+  needsCatalogue?: true;
 }
 
 const ACCOUNT: Screen = {
@@ -44,6 +48,8 @@ const COMPANY: Screen[] = [
   { path: '/empresa', label: 'Mi empresa', view: (me) => <CompanyDetails me={me} /> },
   { path: '/miembros', label: 'Miembros', view: (me) => <Members me={me} /> },
   { path: '/invitaciones', label: 'Invitaciones', view: () => <Invitations /> },
+  { path: '/perfiles', label: 'Perfiles', view: () => <Profiles />, needsCatalogue: true },
+  { path: '/claves', label: 'Claves de API', view: () => <ApiKeys /> },
   { path: '/sso', label: 'Inicio de sesión único', view: (me) => <SignOn me={me} /> },
   { path: '/auditoria', label: 'Auditoría', view: () => <AuditLog route="GET /api/auditoria" /> },
 ];
@@ -52,6 +58,7 @@ const PLATFORM: Screen[] = [
   { path: '/empresas', label: 'Empresas', view: (_me, id) => (id ? <CompanyPage id={id} /> : <Companies />) },
   { path: '/usuarios', label: 'Usuarios', view: (me, id) => (id ? <UserPage id={id} me={me} /> : <Users />) },
   { path: '/aplicaciones', label: 'Aplicaciones', view: () => <Apps /> },
+  { path: '/webhooks', label: 'Webhooks', view: (_me, id) => (id ? <Deliveries id={id} /> : <Webhooks />) },
   { path: '/correos', label: 'Correos', view: () => <UnsentMail /> },
   { path: '/auditoria', label: 'Auditoría', view: () => <AuditLog route="GET /api/adminapp/auditoria" /> },
 ];
@@ -60,7 +67,8 @@ const PLATFORM: Screen[] = [
 function screensFor(me: Profile): [Screen, ...Screen[]] {
   if (me.rol === 'superadmin') return [ACCOUNT, ...(mustEnrolForPlatform(me) ? [] : PLATFORM)];
   if (!me.empresa_id) return [PICKER, ACCOUNT];
-  return [ACCOUNT, ...(me.rol === 'admin' ? COMPANY : []), ...(me.empresas?.length === 1 ? [] : [PICKER])];
+  const company = COMPANY.filter(({ needsCatalogue }) => me.permisos || !needsCatalogue);
+  return [ACCOUNT, ...(me.rol === 'admin' ? company : []), ...(me.empresas?.length === 1 ? [] : [PICKER])];
 }
 
 export function SignedIn({ me, state }: { me: Profile; state: State }): VNode {

@@ -2,11 +2,13 @@ import type { Answer, Input } from 'llavero/client';
 import type { VNode } from 'preact';
 import { t, tr } from '../language.ts';
 import { api } from '../state.ts';
+import { chosenIn } from '../ui/choices.tsx';
 import { AskButton } from '../ui/dialog.tsx';
 import { Field, ROLE_NAMES, RoleField, roleIn } from '../ui/form.tsx';
 import { Badge, Section, Title, when } from '../ui/layout.tsx';
 import type { ListQuery } from '../ui/list.tsx';
 import { Row, useList } from '../ui/list.tsx';
+import { ProfileChoices } from './profiles.tsx';
 
 interface InvitationCalls {
   list: (query: ListQuery & { vencidas: boolean }) => Promise<Answer<'GET /api/invitaciones'>>;
@@ -24,6 +26,7 @@ function useInvitations(calls: InvitationCalls): { button: VNode; rows: VNode } 
     <>
       <Field name="email" label={t('Email')} type="email" hint={t('Recibirá un enlace que vale durante 7 días.')} />
       <RoleField />
+      <ProfileChoices />
     </>
   );
   const button = (
@@ -33,14 +36,16 @@ function useInvitations(calls: InvitationCalls): { button: VNode; rows: VNode } 
       title={t('Invitar a alguien')}
       body={fields}
       submit={t('Enviar la invitación')}
-      run={(values) => calls.invite({ email: values('email'), rol: roleIn(values) })}
+      run={(values) =>
+        calls.invite({ email: values('email'), rol: roleIn(values), perfiles: chosenIn(values, 'perfiles') })
+      }
       done={list.reload}
     />
   );
   const rows = list.view({
     search: t('Buscar por email'),
     empty: t('No hay invitaciones pendientes.'),
-    row: ({ id, email, rol, entrega, expira_en }) => (
+    row: ({ id, email, rol, perfiles, entrega, expira_en }) => (
       <Row
         key={id}
         title={email}
@@ -63,7 +68,7 @@ function useInvitations(calls: InvitationCalls): { button: VNode; rows: VNode } 
           title={t('¿Reenviar la invitación?')}
           body={t('{email} recibirá un enlace nuevo, y el anterior dejará de servir.', { email })}
           submit={t('Reenviar')}
-          run={() => calls.invite({ email, rol })}
+          run={() => calls.invite({ email, rol, perfiles })}
           done={list.reload}
         />
         <AskButton

@@ -4,14 +4,17 @@ import type { CompanyRole } from '../../contract/vocabulary.ts';
 import { t, tr } from '../language.ts';
 import { settings } from '../settings.ts';
 import { api, notifyFailure, type Profile, refreshProfile } from '../state.ts';
+import { chosenIn } from '../ui/choices.tsx';
 import { AskButton } from '../ui/dialog.tsx';
 import { Field, ROLE_NAMES, RoleField, roleIn, type Values } from '../ui/form.tsx';
 import { Badge, joined, Title, when } from '../ui/layout.tsx';
 import { Row, useList } from '../ui/list.tsx';
+import { ProfileChoices } from './profiles.tsx';
 
 interface Standing {
   rol: CompanyRole;
   estado: boolean;
+  perfiles?: string[];
 }
 
 interface MembershipRowProps {
@@ -25,7 +28,7 @@ interface MembershipRowProps {
 }
 
 export function MembershipRow({
-  item: { nombre, rol, estado, tiene_2fa, email_verificado },
+  item: { nombre, rol, estado, perfiles, tiene_2fa, email_verificado },
   href,
   detail,
   save,
@@ -42,6 +45,7 @@ export function MembershipRow({
   const fields = (
     <>
       <RoleField value={rol} />
+      <ProfileChoices chosen={perfiles} />
       <Field name="estado" label={t('Puede entrar en la empresa')} type="checkbox" value={estado} />
     </>
   );
@@ -53,7 +57,9 @@ export function MembershipRow({
         title={nombre}
         body={fields}
         submit={t('Guardar')}
-        run={(values) => save({ rol: roleIn(values), estado: Boolean(values('estado')) })}
+        run={(values) =>
+          save({ rol: roleIn(values), estado: Boolean(values('estado')), perfiles: chosenIn(values, 'perfiles') })
+        }
         done={done}
       />
       <AskButton
@@ -79,7 +85,13 @@ export function memberDetail({ email, ultimo_acceso }: Item<'GET /api/usuarios'>
 
 function create(values: Values): Promise<{ mensaje: string }> {
   return api.call('POST /api/usuarios', {
-    body: { email: values('email'), nombre: values('nombre'), password: values('password'), rol: roleIn(values) },
+    body: {
+      email: values('email'),
+      nombre: values('nombre'),
+      password: values('password'),
+      rol: roleIn(values),
+      perfiles: chosenIn(values, 'perfiles'),
+    },
   });
 }
 
@@ -92,6 +104,7 @@ export function Members({ me }: { me: Profile }): VNode {
       <Field name="nombre" label={t('Nombre')} />
       <Field name="password" label={t('Contraseña inicial')} type="password" autocomplete="new-password" />
       <RoleField />
+      <ProfileChoices />
     </>
   );
   const afterChange = (id: string): void => {

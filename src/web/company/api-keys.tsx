@@ -1,0 +1,72 @@
+import type { VNode } from 'preact';
+import { t } from '../language.ts';
+import { api } from '../state.ts';
+import type { Question } from '../ui/dialog.tsx';
+import { AskButton, showOnce } from '../ui/dialog.tsx';
+import type { Values } from '../ui/form.tsx';
+import { Field, fieldError } from '../ui/form.tsx';
+import { Badge, joined, Title, when } from '../ui/layout.tsx';
+import { Row, useList } from '../ui/list.tsx';
+import { grantIn, PermissionChoices } from './profiles.tsx';
+
+async function create(values: Values): Promise<Question> {
+  const days = values('expira_en').trim();
+  if (days && !/^[1-9]\d{0,3}$/.test(days)) throw fieldError('expira_en', t('Escribe un número de días'));
+  const expira_en = days ? new Date(Date.now() + Number(days) * 86_400_000).toISOString() : null;
+  const { mensaje, datos } = await api.call('POST /api/claves', { body: { ...grantIn(values), expira_en } });
+  return showOnce(mensaje, { clave: datos.clave });
+}
+
+export function ApiKeys(): VNode {
+  const list = useList((query) => api.call('GET /api/claves', { query }));
+  const fields = (
+    <>
+      <Field name="nombre" label={t('Nombre')} />
+      <PermissionChoices />
+      <Field name="expira_en" label={t('Días de validez')} optional />
+    </>
+  );
+  return (
+    <>
+      <Title text={t('Claves de API')}>
+        <AskButton
+          label={t('Nueva clave')}
+          solid
+          title={t('Nueva clave')}
+          body={fields}
+          submit={t('Crear')}
+          run={create}
+          done={list.reload}
+        />
+      </Title>
+      <div class="card">
+        {list.view({
+          empty: t('Una clave deja a otro programa actuar en nombre de la empresa.'),
+          row: ({ id, nombre, permisos, expira_en, ultimo_uso }) => (
+            <Row
+              key={id}
+              title={nombre}
+              badges={expira_en && Date.parse(expira_en) <= Date.now() && <Badge text={t('Vencida')} bad />}
+              detail={joined(
+                ...permisos,
+                expira_en && t('Vence el {fecha}', { fecha: when(expira_en) }),
+                ultimo_uso && t('Último uso: {fecha}', { fecha: when(ultimo_uso) }),
+              )}
+            >
+              <AskButton
+                label={t('Eliminar')}
+                about={nombre}
+                danger
+                title={t('¿Eliminar {nombre}?', { nombre })}
+                body={t('Dejará de servir de inmediato.')}
+                submit={t('Eliminar')}
+                run={() => api.call('DELETE /api/claves/:id', { params: { id } })}
+                done={list.reload}
+              />
+            </Row>
+          ),
+        })}
+      </div>
+    </>
+  );
+}
