@@ -2,24 +2,24 @@
 import { zValidator } from '@hono/zod-validator';
 import { type Client, createClient } from '@libsql/client/web';
 import { Hono } from 'hono';
-import { type GuardEnv, guard } from 'llavero/guard';
+import { guard, type KeyGuardEnv, requirePermissions } from 'llavero/guard';
 import * as z from 'zod/mini';
 import type { Bindings } from './bindings.ts';
 
 const newInvoice = z.object({ concepto: z.string().check(z.minLength(1), z.maxLength(255)), centimos: z.int() });
 
-function database(env: Bindings): Client {
+export function database(env: Bindings): Client {
   return createClient({ url: env.FACTURAS_DATABASE_URL });
 }
 
-export const api = new Hono<GuardEnv & { Bindings: Bindings }>();
+export const api = new Hono<KeyGuardEnv & { Bindings: Bindings }>();
 
 api.use(
   '/api/*',
-  guard((env: Bindings) => ({ url: env.LLAVERO_URL, secret: env.JWT_SECRET })),
+  guard((env: Bindings) => ({ url: env.LLAVERO_URL, secret: env.JWT_SECRET, apiKeys: true })),
 );
 
-api.get('/api/facturas', async (c) => {
+api.get('/api/facturas', requirePermissions('facturas:leer'), async (c) => {
   const { rows } = await database(c.env).execute(
     'select id, concepto, centimos from facturas where empresa_id = ? order by rowid',
     [c.get('usuario').empresa_id],
@@ -29,6 +29,7 @@ api.get('/api/facturas', async (c) => {
 
 api.post(
   '/api/facturas',
+  requirePermissions('facturas:emitir'),
   zValidator('json', newInvoice, (result, c) => {
     if (!result.success)
       return c.json(

@@ -3,5 +3,6 @@ export interface Bindings {
   JWT_SECRET: string;
   CLIENT_ID: string;
   CLIENT_SECRET: string;
+  WEBHOOK_SECRET: string;
   FACTURAS_DATABASE_URL: string;
 }

@@ -35,7 +35,13 @@ ${hasFailed && html`<p role="alert">Signing in did not finish. Try again.</p>`}
 <p><a class="main" href="/entrar">Sign in</a> &nbsp; <a href="/entrar?prompt=create">Create an account</a></p>`);
 }
 
-function invoicesPage(person: string, company: string | undefined, invoices: Invoice[], accountUrl: string): Html {
+function invoicesPage(
+  person: string,
+  company: string | undefined,
+  invoices: Invoice[],
+  accountUrl: string,
+  mayIssue: boolean,
+): Html {
   const rows = invoices.map(
     ({ concepto, centimos }) => html`<tr><td>${concepto}</td><td>${EUROS.format(centimos / 100)}</td></tr>`,
   );
@@ -43,8 +49,11 @@ function invoicesPage(person: string, company: string | undefined, invoices: Inv
 <p><a href="${accountUrl}">${person}</a> · <a href="/entrar?prompt=select_account">Switch company</a></p></div>
 <form method="post" action="/salir"><button>Log out</button></form></header>
 ${rows.length > 0 ? html`<table><tr><th>Invoice</th><th>Amount</th></tr>${rows}</table>` : html`<p>No invoices yet.</p>`}
-<form class="row" method="post" action="/"><label>Description <input name="concepto" required maxlength="255"></label>
-<label>Euros <input name="euros" type="number" step="0.01" required></label><button>Add invoice</button></form>`);
+${
+  mayIssue &&
+  html`<form class="row" method="post" action="/"><label>Description <input name="concepto" required maxlength="255"></label>
+<label>Euros <input name="euros" type="number" step="0.01" required></label><button>Add invoice</button></form>`
+}`);
 }
 
 async function callApi(c: AppContext, { accessToken }: Session, invoice?: Invoice): Promise<Response> {
@@ -62,6 +71,12 @@ export const pages = new Hono<{ Bindings: Bindings }>();
 pages.get('/', async (c) => {
   const session = await sessionOf(c);
   const response = session && (await callApi(c, session));
+  if (response?.status === 403)
+    return c.html(
+      page(html`<p role="alert">You may not read this company's invoices. Ask its admin for a profile.</p>
+<p><a href="/entrar?prompt=select_account">Switch company</a></p>`),
+      403,
+    );
   const me =
     response?.ok &&
     (await createClient({ url: c.env.LLAVERO_URL, token: session?.accessToken })
@@ -76,6 +91,7 @@ pages.get('/', async (c) => {
       empresas?.find((company) => company.empresa_id === empresa_id)?.nombre,
       datos,
       c.env.LLAVERO_URL,
+      me.datos.permisos?.includes('facturas:emitir') ?? false,
     ),
   );
 });

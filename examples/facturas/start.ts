@@ -9,6 +9,7 @@ import { browserUrl, serve } from '../../src/cli/stack/serve.ts';
 import { basePort } from '../../src/cli/stack/settings.ts';
 import { startWorker } from '../../src/cli/stack/worker.ts';
 import { startDemoProvider } from './demo-provider.ts';
+import { giveProfiles, subscribe } from './set-up.ts';
 
 const SCHEMA = `
   create table if not exists facturas (id text primary key, empresa_id text not null, concepto text not null, centimos integer not null);
@@ -19,6 +20,7 @@ const SCHEMA = `
 
 const port = basePort(readEnvironment());
 process.env.DOH_URL = `http://127.0.0.1:${port + 4}/dns-query`;
+process.env.PERMISSIONS = 'facturas:leer,facturas:emitir';
 
 const stack = await startStack();
 const provider = await startDemoProvider(port + 4, `${browserUrl(port)}/api/auth/sso/callback`);
@@ -31,6 +33,13 @@ engine.runScript(SCHEMA);
 const database = await serve("the example's database", 0, hranaHandler(engine));
 stack.onStop(database.close);
 
+const skipped = (): undefined =>
+  void console.warn("A demo account has changed, so part of the example's set-up was skipped.");
+await giveProfiles(`http://127.0.0.1:${port}`).catch(skipped);
+const webhookSecret = await subscribe(`http://127.0.0.1:${port}`, `http://127.0.0.1:${port + 3}/webhooks`).catch(
+  skipped,
+);
+
 const worker = await startWorker({
   name: 'facturas',
   main: join(import.meta.dirname, 'worker.ts'),
@@ -41,6 +50,7 @@ const worker = await startWorker({
     JWT_SECRET: stack.settings.JWT_SECRET ?? '',
     CLIENT_ID: DEMO_APP.id,
     CLIENT_SECRET: DEMO_APP.secret,
+    WEBHOOK_SECRET: webhookSecret ?? btoa(crypto.randomUUID()),
     FACTURAS_DATABASE_URL: database.url,
   },
 });

@@ -49,6 +49,7 @@ export function useBrowser({ locale = 'es-ES', ...stackOptions } = {}) {
     stack = await startStack({ cwd, onDone, ...stackOptions, env: { DATA_DIR: cwd, ...stackOptions.env } });
     stack.urlAt = (offset) => `http://localhost:${stack.port + offset}`;
     stack.url = stack.urlAt(0);
+    stack.folder = cwd;
     stack.providerUrl = `http://127.0.0.1:${stack.port + 4}`;
     browser = await chromium.launch({
       executablePath: findChromium(),

@@ -1,6 +1,8 @@
+import { join } from 'node:path';
+import { DatabaseSync } from 'node:sqlite';
 import { TOTP } from 'otpauth';
 import { expect, test } from 'vitest';
-import { ADMIN, ANA, BETA, BETA_ADMIN, linkIn, ROOT } from '../support/demo.ts';
+import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, linkIn, ROOT } from '../support/demo.ts';
 import { ROOT_DIR } from '../support/processes.ts';
 import { sql, stack, useBrowser, visit } from './browser.ts';
 
@@ -166,5 +168,65 @@ export function exampleTests(locale) {
     await ana.page.getByRole('button', { name: 'Empresa Alpha SL' }).click();
     await atProvider(ana, ANA.email);
     await ana.sees('Consultoría para Alpha');
+  });
+
+  test('a read-only profile, a key that posts an invoice, and a webhook that clears a deleted company', async () => {
+    await sql('update empresas set exige_sso = 0');
+    const invoices = (method, token, body) =>
+      stack.call(`${method} /api/facturas`, token, body, `http://127.0.0.1:${stack.port + 3}`);
+    const invoice = { concepto: 'Del ERP', centimos: 100 };
+    const admin = await visit();
+    await admin.signIn(ADMIN);
+    await admin.open('Perfiles');
+    await admin.press('Nuevo perfil');
+    await admin.page.getByLabel('facturas:leer').check();
+    await admin.review('new-profile');
+    await admin.submit({ Nombre: 'Consulta' }, 'Crear');
+    await admin.sees('Perfil creado');
+    await admin.open('Miembros');
+    await admin.page.getByRole('button', { name: /^Edit.*Ana/ }).click();
+    await admin.page.getByLabel('Facturación').uncheck();
+    await admin.page.getByLabel('Consulta').check();
+    await admin.review('member-profiles');
+    await admin.press('Guardar');
+    await admin.sees('Usuario actualizado');
+    const ana = (await stack.login({ ...ANA, empresa_id: ALPHA })).datos.token;
+    expect([(await invoices('GET', ana)).status, (await invoices('POST', ana, invoice)).status]).toEqual([200, 403]);
+
+    await admin.open('Claves de API');
+    await admin.press('Nueva clave');
+    await admin.page.getByLabel('facturas:emitir').check();
+    await admin.submit({ Nombre: 'ERP' }, 'Crear');
+    const key = await admin.page.getByLabel('clave', { exact: true }).inputValue();
+    await admin.press('Ya lo he guardado');
+    await admin.review('api-keys');
+    expect([(await invoices('POST', key, invoice)).status, (await invoices('GET', key)).status]).toEqual([201, 403]);
+
+    await stack.call(`DELETE /api/adminapp/empresas/${ALPHA}`, await stack.token(ROOT));
+    await expect
+      .poll(async () => (await sql('select estado from entregas')).rows.map(({ estado }) => estado), {
+        timeout: 10_000,
+      })
+      .toEqual(['enviada']);
+    const left = new DatabaseSync(join(stack.folder, 'facturas.db'), { readOnly: true });
+    expect(
+      left
+        .prepare('select concepto from facturas order by 1')
+        .all()
+        .map(({ concepto }) => concepto),
+    ).toEqual(['Mantenimiento para Beta', 'Primera']);
+    left.close();
+
+    const root = await visit();
+    await root.signIn(ROOT);
+    await root.open('Webhooks');
+    await root.press('Nuevo webhook');
+    await root.submit({ URL: 'no es una URL' }, 'Crear');
+    await root.sees('url debe usar https y un nombre de host público');
+    await root.review('new-webhook');
+    await root.press('Cancelar');
+    await root.open(`http://127.0.0.1:${stack.port + 3}/webhooks`);
+    await root.sees('Entregado');
+    await root.review('deliveries');
   });
 }
