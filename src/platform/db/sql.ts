@@ -67,7 +67,8 @@ export function wouldChange<T extends SQLiteTable>(table: T, where: SQL, changes
   const differences = Object.entries(getTableColumns(table))
     .filter(([name]) => given.get(name) !== undefined)
     .map(([name, column]) => sql`${sql.identifier(name)} is not ${sql.param(given.get(name), column)}`);
-  return sql`exists (select 1 from ${table} where ${where} and (${sql.join([sql`0`, ...differences], sql` or `)}))`;
+  if (differences.length === 0) return sql`0`;
+  return sql`exists (select 1 from ${table} where ${where} and (${sql.join(differences, sql` or `)}))`;
 }
 
 /** How often a "last used" time is rewritten. */
