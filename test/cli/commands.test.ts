@@ -133,7 +133,7 @@ test('an import killed half-way completes when run again, without duplicates', a
   );
 });
 
-test.each(['guard', 'client'])('llavero/%s pulls in no database code', (entry) => {
+test.each(['guard', 'verify', 'client'])('llavero/%s pulls in no database code', (entry) => {
   const { metafile } = buildSync({
     entryPoints: [join(ROOT_DIR, `src/sdk/${entry}.ts`)],
     bundle: true,
@@ -143,5 +143,7 @@ test.each(['guard', 'client'])('llavero/%s pulls in no database code', (entry) =
   });
   const inputs = Object.keys(metafile.inputs);
   expect(inputs).toContain(`src/sdk/${entry}.ts`);
-  expect(inputs.filter((path) => /drizzle|libsql|argon2|src\/(?!sdk|contract)/.test(path))).toEqual([]);
+  expect(
+    inputs.filter((path) => /drizzle|libsql|argon2|src\/(?!sdk|contract|generated\/languages)/.test(path)),
+  ).toEqual([]);
 });

@@ -256,7 +256,7 @@ describe('bad input', () => {
         const answer = await w.call(`${method} ${url}`, { token, body });
         statuses.add(answer.status);
         expect(answer.status, `${method} ${url}`).toBeLessThan(500);
-        if (answer.body || !path.endsWith('/csv'))
+        if (answer.body || !/\/(csv|callback)$/.test(path))
           expect(answer.body.estado).toBe(answer.status < 300 ? 'exito' : 'error');
       });
       await fc.assert(property, { seed: 20261218, numRuns: 30 });

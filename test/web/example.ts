@@ -156,9 +156,10 @@ export function exampleTests(locale) {
 
     const ana = await visit(`${stack.urlAt(3)}/entrar`);
     await ana.page.getByLabel('Email').fill(ANA.email);
-    await ana.sees('Entrar con el proveedor de Empresa Alpha SL');
+    const offer = ana.page.getByRole('button', { name: 'Empresa Alpha SL' });
+    await offer.waitFor();
     await ana.review('sso-offer');
-    await ana.press('Entrar con el proveedor de Empresa Alpha SL');
+    await offer.click();
     await atProvider(ana, 'nadie@empresa.com');
     await ana.sees('Esa cuenta del proveedor no tiene acceso a la empresa. Habla con su administrador.');
     await ana.signIn(ANA);

@@ -139,7 +139,7 @@ export default {
   'Llave de acceso añadida': 'Passkey added',
   'Llave de acceso actualizada': 'Passkey updated',
   'Llave de acceso eliminada': 'Passkey removed',
-  'exige_sso solo se puede desactivar aquí': 'exige_sso can only be turned off here',
+  'exige_sso debe ser false: aquí solo se desactiva': 'exige_sso can only be turned off here',
   'dominio debe ser como empresa.com': 'dominio must look like company.com',
   'reto debe ser el SHA-256 del verificador, en base64url': "reto must be the verifier's SHA-256, in base64url",
   'No se ha podido consultar el DNS. Vuelve a intentarlo en unos segundos.':

@@ -31,7 +31,7 @@ const companyChanges = { nombre: z.optional(nombre), ...companyDetails, exige_2f
 const platformChanges = object({
   ...companyChanges,
   estado,
-  exige_sso: z.optional(z.literal(false, say('exige_sso solo se puede desactivar aquí'))),
+  exige_sso: z.optional(z.literal(false, say('exige_sso debe ser false: aquí solo se desactiva'))),
 });
 
 export const empresa = z.object({
