@@ -21,6 +21,7 @@ export function hashPassword(password: string): string {
 async function matches(hash: string, password: string): Promise<boolean> {
   const format = readHashFormat(hash);
   if (format.kind === 'bcrypt') return (await import('bcryptjs')).compareSync(password, hash);
+  if (format.kind === 'foreign') return (await import('./foreign-hashes.ts')).matchesForeign(format.hash, password);
   if (format.kind === 'unusable') return argon2Verify(argon2(), DECOY, password);
   // Wasm memory never shrinks, so an imported hash of another size gets an instance that is thrown away.
   const instance = format.memoryKiB === ARGON2_COST.memoryCost ? argon2() : startArgon2(wasm);
