@@ -1,7 +1,6 @@
 // The export file. It is spelled out here, apart from the database's schema, because every later release must go on
 // reading it. What version 1 lacks is optional.
 
-import { JSONParser } from '@streamparser/json';
 import * as z from 'zod/mini';
 import { isEmail, spellingOf } from '../../contract/address.ts';
 import { rol, tema } from '../../contract/fields.ts';
@@ -9,6 +8,8 @@ import { DELIVERY_STATES } from '../../contract/vocabulary.ts';
 import { readHashFormat } from '../../platform/crypto/hash-format.ts';
 import { CommandError } from '../environment.ts';
 import { type Dataset, emptyDataset, type Findings, type Located } from './dataset.ts';
+import { walkJson } from './json.ts';
+import { stopIfHopeless } from './report.ts';
 import { SIDE_TABLES } from './side-tables.ts';
 import { stored } from './stored-values.ts';
 
@@ -94,22 +95,6 @@ const evento = z.strictObject({
   copia_de: z.nullish(id),
 });
 
-const SLICE_BYTES = 65_536;
-
-/** Calls `onValue` with each value at one of `paths`, and keeps none: `JSON.parse` would hold the file twice. */
-function walk(file: Buffer, paths: string[], onValue: (value: unknown, key: unknown, section: unknown) => void): void {
-  const parser = new JSONParser({ paths, keepStack: false });
-  parser.onValue = ({ value, key, stack }) => onValue(value, key, stack[1]?.key);
-  try {
-    for (let start = 0; start < file.length; start += SLICE_BYTES)
-      parser.write(file.subarray(start, start + SLICE_BYTES));
-    if (!parser.isEnded) parser.end();
-  } catch {
-    // The parser's own message may quote the file.
-    throw new CommandError('The file is not whole, valid JSON. Nothing was written.');
-  }
-}
-
 function describe(issue: z.core.$ZodIssue): string {
   if (issue.code === 'unrecognized_keys') return `has unknown fields: ${issue.keys.join(', ')}`;
   return `${issue.path.join('.') || 'the record'} is missing or not valid`;
@@ -123,6 +108,7 @@ export function readExport(file: Buffer, findings: Findings): Dataset {
       const { data, error } = schema.safeParse(record);
       if (data) records.push(Object.assign(data, { at }));
       for (const issue of error?.issues ?? []) findings.faults.push(`${at}: ${describe(issue)}`);
+      stopIfHopeless(findings);
     };
   const sections = new Map<unknown, (record: unknown, at: string) => void>([
     ['usuarios', collect(usuario, dataset.usuarios)],
@@ -135,7 +121,7 @@ export function readExport(file: Buffer, findings: Findings): Dataset {
 
   const header = new Map<unknown, unknown>();
   const unknownSections = new Set<unknown>();
-  walk(file, ['$.formato', '$.version', '$.consistente', '$.*.*'], (value, key, section) => {
+  walkJson(file, ['$.formato', '$.version', '$.consistente', '$.*.*'], (value, key, section) => {
     if (section === undefined) header.set(key, value);
     else if (sections.has(section)) sections.get(section)?.(value, `${section}[${key}]`);
     else unknownSections.add(section);
