@@ -34,8 +34,10 @@ function refuseMatch(text: string, pattern: RegExp, problem: string): void {
 
 /** Gives UTF-8 without a byte-order mark: as a string, a large file would take twice the memory. */
 export function toUtf8(bytes: Buffer, findings: Findings, chosen?: string): Buffer {
-  if (/^(504b0304|d0cf11e0)/.test(bytes.toString('hex', 0, 4))) {
-    throw new CommandError('This is a spreadsheet or an archive. Save it as "CSV UTF-8" and import that.');
+  if (bytes.toString('hex', 0, 4) === 'd0cf11e0') {
+    throw new CommandError(
+      'This is an old or password-protected spreadsheet. Save it as .xlsx or CSV, with no password.',
+    );
   }
   const encoding = chosen ?? detect(bytes);
   if (!iconv.encodingExists(encoding)) throw new CommandError(`Unknown encoding "${chosen}".`);
