@@ -1,0 +1,67 @@
+import { readFileSync } from 'node:fs';
+import { CommandError } from '../../environment.ts';
+import { base64Bytes, UNKNOWN_SCHEME } from './hashes.ts';
+import type { Fields, FirebaseConfig, System } from './source.ts';
+
+const COLUMNS: Record<number, string> = {
+  0: 'localId',
+  1: 'email',
+  2: 'emailVerified',
+  3: 'passwordHash',
+  4: 'salt',
+  5: 'displayName',
+  26: 'disabled',
+};
+
+/** Firebase's CSV has no header. Gives the titles for it, if this is one of its rows. */
+export function firebaseTitles(row: string[]): string[] | undefined {
+  const isFirebase =
+    row.length > 26 && /^(true|false|)$/i.test(row[2] ?? '') && /^\d{13}$/.test(row[23] ?? '') && Boolean(row[0]);
+  return isFirebase ? Array.from({ length: 60 }, (_, index) => COLUMNS[index] ?? `column ${index}`) : undefined;
+}
+
+/** As the console shows it, or as JSON. */
+export function readFirebaseConfig(path: string): FirebaseConfig {
+  const text = readFileSync(path, 'latin1').replaceAll('\0', '');
+  const value = (name: string): string => {
+    const found = new RegExp(`${name}"?\\s*[:=]\\s*"?([\\w+/=-]+)`).exec(text)?.[1];
+    if (!found) throw new CommandError(`The Firebase hash configuration lacks ${name}. Nothing was written.`);
+    return found;
+  };
+  return {
+    signer: base64Bytes(value('base64_signer_key')),
+    separator: base64Bytes(value('base64_salt_separator')),
+    rounds: value('rounds'),
+    memoryCost: value('mem_cost'),
+  };
+}
+
+function hashOf(record: Fields, config?: FirebaseConfig): string | undefined {
+  const key = record.text('passwordHash');
+  if (!key) return undefined;
+  if (!config)
+    throw new CommandError(
+      "Firebase's passwords need --firebase-hash-config FILE, with the console's password hash parameters. Nothing was written.",
+    );
+  const parts = [Buffer.concat([base64Bytes(record.text('salt')), config.separator]), config.signer, base64Bytes(key)];
+  // A hash is as long as the signer key, unless Firebase withheld it or had it from elsewhere.
+  if (base64Bytes(key).length !== config.signer.length) return UNKNOWN_SCHEME;
+  return `$firebase-scrypt$m=${config.memoryCost},r=${config.rounds}$${parts.map((part) => part.toString('base64')).join('$')}`;
+}
+
+export const firebase: System = {
+  label: 'Firebase',
+  recognises: (record) => record.has('localId'),
+  knows: ['disabled'],
+  read: (record, options) => ({
+    person: {
+      key: record.text('localId'),
+      email: record.text('email'),
+      nombre: record.text('displayName'),
+      hash: hashOf(record, options.firebase),
+      isShutOut: record.flag('disabled'),
+      isUnverified: !record.flag('emailVerified'),
+      losesFactor: record.records('mfaInfo').length > 0,
+    },
+  }),
+};
