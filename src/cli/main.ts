@@ -9,6 +9,11 @@ interface Flags {
   'dry-run'?: boolean;
   encoding?: string;
   mail?: string;
+  empresa?: string;
+  from?: string;
+  'ignore-column'?: string[];
+  'firebase-hash-config'?: string;
+  'id-map'?: string;
 }
 
 interface Command {
@@ -16,7 +21,8 @@ interface Command {
   help: string;
   flags?: (keyof Flags)[];
   argument?: 'required' | 'optional';
-  run: (argument: string, flags: Flags) => Promise<unknown>;
+  takesMore?: true;
+  run: (argument: string, flags: Flags, more: string[]) => Promise<unknown>;
 }
 
 // Each command loads only its own code: wrangler alone takes a second.
@@ -40,15 +46,25 @@ const COMMANDS = new Map<string, Command>(
       run: async (email) => (await import('./superadmin.ts')).superadmin(email),
     },
     import: {
-      usage: 'import FILE [--dry-run] [--encoding NAME]',
-      help: 'Add the accounts, companies and memberships of a CSV file or an export. Overwrites nothing.',
-      flags: ['dry-run', 'encoding'],
+      usage:
+        'import FILE... [--empresa NAME] [--from SYSTEM] [--firebase-hash-config FILE] [--id-map OUT.csv] [--ignore-column NAME] [--encoding NAME] [--dry-run]',
+      help: "Add the accounts, companies and memberships of a table, an export, or another system's files. Overwrites nothing.",
+      flags: ['dry-run', 'encoding', 'empresa', 'from', 'ignore-column', 'firebase-hash-config', 'id-map'],
       argument: 'required',
-      run: async (file, flags) =>
-        (await import('./transfer/import.ts')).importFile(userPath(file), {
-          dryRun: flags['dry-run'],
-          encoding: flags.encoding,
-        }),
+      takesMore: true,
+      run: async (file, flags, more) =>
+        (await import('./transfer/import.ts')).importFiles(
+          [file, ...more].map((each) => userPath(each)),
+          {
+            dryRun: flags['dry-run'],
+            encoding: flags.encoding,
+            empresa: flags.empresa,
+            from: flags.from,
+            ignoredColumns: flags['ignore-column'],
+            firebaseConfig: flags['firebase-hash-config'] && userPath(flags['firebase-hash-config']),
+            idMap: flags['id-map'] && userPath(flags['id-map']),
+          },
+        ),
     },
     export: {
       usage: 'export FILE',
@@ -94,6 +110,11 @@ async function main(): Promise<void> {
       'dry-run': { type: 'boolean' },
       encoding: { type: 'string' },
       mail: { type: 'string' },
+      empresa: { type: 'string' },
+      from: { type: 'string' },
+      'ignore-column': { type: 'string', multiple: true },
+      'firebase-hash-config': { type: 'string' },
+      'id-map': { type: 'string' },
       settings: { type: 'string' },
     },
   });
@@ -106,9 +127,10 @@ async function main(): Promise<void> {
 
   const strayFlag = Object.keys(flags).some((flag) => !command.flags?.some((allowed) => allowed === flag));
   const wrongArgument = argument ? !command.argument : command.argument === 'required';
-  if (strayFlag || wrongArgument || extra.length > 0) throw new CommandError(`Usage: llavero ${command.usage}`);
+  if (strayFlag || wrongArgument || (extra.length > 0 && !command.takesMore))
+    throw new CommandError(`Usage: llavero ${command.usage}`);
   if (settings) useSettingsFile(userPath(settings));
-  await command.run(argument, flags);
+  await command.run(argument, flags, extra);
 }
 
 function explain(error: unknown): string {

@@ -1,47 +1,16 @@
 import { hash } from 'node:crypto';
-import { existsSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
+import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import iconv from 'iconv-lite';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { openEngine } from '../../src/cli/stack/engine.ts';
+import { describe, expect, test } from 'vitest';
 import { exportFile } from '../../src/cli/transfer/export.ts';
-import { importFile } from '../../src/cli/transfer/import.ts';
-import { ROOT_DIR, scratchDir } from '../support/processes.ts';
+import { importer } from '../support/importer.ts';
+import { ROOT_DIR } from '../support/processes.ts';
 
 const fixture = (name) => readFileSync(join(ROOT_DIR, 'test/fixtures', name));
 const CLEAN = fixture('clean.csv').toString();
 const [HASH, OTHER_HASH] = CLEAN.match(/\$2.*/g);
 const uuid = (n) => `${String(n).padStart(8, '0')}-aaaa-4000-8000-000000000000`;
-
-/** The import command, in this process, on an embedded database of its own. */
-function importer() {
-  const folder = scratchDir();
-  const file = join(folder, 'llavero.db');
-  vi.stubEnv('DATA_DIR', folder).stubEnv('TURSO_DATABASE_URL', '');
-  const printed = [];
-  for (const level of ['log', 'warn']) vi.spyOn(console, level).mockImplementation((line) => printed.push(line));
-  onTestFinished(() => vi.restoreAllMocks().unstubAllEnvs());
-  const rows = (sql) => {
-    const engine = openEngine(file);
-    const result = engine.run(sql, []).rows.map((row) => row.join('|'));
-    engine.close();
-    return result;
-  };
-  return {
-    path: join(folder, 'input'),
-    rows,
-    wroteNothing: () => !existsSync(file),
-    data: () =>
-      rows(
-        'select u.email, u.nombre, u.estado, password_hash, e.nombre, rol, m.estado from usuarios u join usuario_empresas m on usuario_id = u.id join empresas e on e.id = empresa_id order by 1, 5',
-      ),
-    async run(content, options = {}) {
-      if (content !== undefined) writeFileSync(this.path, content);
-      await importFile(this.path, options).catch((error) => printed.push(`FAILED ${error.message}`));
-      return printed.splice(0).join('\n');
-    },
-  };
-}
 
 const EXPECTED = [
   `ana.nunez@example.com|Ana Núñez|1|${HASH}|Ruiz; Hijos y Cía|user|1`,
@@ -93,7 +62,7 @@ describe('files as people save them', () => {
   test('an address alone is enough; an unknown column gets a warning; a dry run writes nothing', async () => {
     const target = importer();
     const content = 'email;Teléfono\nsola@x.com;600\n';
-    expect(await target.run(content, { dryRun: true })).toMatch(/unknown column "Teléfono".*Dry run.*users: 1 new/s);
+    expect(await target.run(content, { dryRun: true })).toMatch(/Dry run.*users: 1 new.*unknown column "Teléfono"/s);
     expect(target.wroteNothing()).toBe(true);
     expect(await target.run(content)).toContain('1 new user(s) have no password');
     expect(target.rows('select email, nombre, password_hash is null from usuarios')).toEqual(['sola@x.com|sola|1']);
@@ -120,7 +89,7 @@ describe('faults', () => {
       [`l@x.com,L,Uno,user,sí,,${uuid(1)}`],
       [`m@x.com,M,Uno,user,sí,,${uuid(1)}`, 'same id as row 15'],
       ['n@x.com,NÃºÃ±ez,Uno,user,sí,,', 'garbled'],
-      [',O,Uno,user,sí,,', 'email is empty'],
+      [',O,Uno,user,sí,,'],
       ['p@x.com,"P,Uno,user,sí,,', 'never closed'],
     ];
     const output = await target.run(
@@ -192,7 +161,7 @@ describe('into a database that has data', () => {
     const output = await target.run(
       `${header}${uuid(2)},a@x.com,Otra,${OTHER_HASH},light,,uno sl,Otro,user\n,a@x.com,,,,,Dos SL,,user\n`,
     );
-    expect(output).toMatch(/keeps its id.*taken to be the existing company.*memberships: 1 new, 1 left/s);
+    expect(output).toMatch(/memberships: 1 new, 1 left.*keeps its id.*taken to be the existing company/s);
     expect(target.rows('select id, nombre, password_hash, tema from usuarios')).toEqual([
       `${uuid(1)}|Ana|${HASH}|dark`,
     ]);

@@ -2,10 +2,12 @@ import { isEmail, spellingOf } from '../../contract/address.ts';
 import { isStorable, isUuid } from '../../contract/fields.ts';
 import type { CompanyRole, Theme } from '../../contract/vocabulary.ts';
 import { readHashFormat } from '../../platform/crypto/hash-format.ts';
-import type { Cells } from './csv-table.ts';
 import { quote } from './dataset.ts';
 import { isGarbled } from './decode.ts';
 import { type Column, readRole, readStatus, readTheme } from './spellings.ts';
+
+/** Empty cells are absent. */
+export type Cells = Partial<Record<Column, string>>;
 
 export interface Row {
   email?: string;
@@ -13,11 +15,18 @@ export interface Row {
   id?: string;
   password_hash?: string;
   estado?: boolean;
+  email_verificado?: boolean;
   tema?: Theme;
   empresa?: string;
   empresa_id?: string;
   nombre_comercial?: string;
   rol?: CompanyRole;
+}
+
+/** A name that holds the surnames already is left as it is. */
+export function fullName(name: string | undefined, ...surnames: (string | undefined)[]): string | undefined {
+  const rest = surnames.filter(Boolean).join(' ');
+  return !rest || name?.endsWith(` ${rest}`) ? name : `${name ?? ''} ${rest}`.trim().slice(0, 255);
 }
 
 /** Reads one row's values. A faulty one is reported and left out, so that the others are still checked. */
@@ -44,7 +53,6 @@ export function readRow(cells: Cells, fault: (message: string) => void): Row {
     return isEmail(email) && !isGarbled(cell) ? email : undefined;
   };
 
-  if (!cells.email) fault('email is empty');
   const rol = read('rol', readRole, 'admin or user');
   if (rol === 'superadmin') fault('a CSV file cannot make a superadmin; use the superadmin command');
   const format = cells.password_hash ? readHashFormat(cells.password_hash) : undefined;
@@ -52,7 +60,8 @@ export function readRow(cells: Cells, fault: (message: string) => void): Row {
 
   return {
     email: read('email', address, 'an email address'),
-    nombre: text('nombre'),
+    nombre: fullName(text('nombre') ?? text('nombre_de_pila'), text('apellidos'), text('segundo_apellido')),
+    email_verificado: read('email_verificado', readStatus, 'yes or no'),
     id: uuid('id'),
     password_hash: cells.password_hash,
     estado: read('estado', readStatus, 'yes or no (true, false, sí, no, 1, 0, activo, inactivo)'),

@@ -5,8 +5,9 @@ export interface Located {
   at: string;
 }
 
-/** `spelling` is how a CSV file wrote the address, where that is not its canonical form. */
-export type Account = typeof usuarios.$inferInsert & Located & { idIsGenerated?: boolean; spelling?: string };
+/** `spelling` is how a CSV file wrote the address, where that is not its canonical form. `totpSecret` is not sealed yet. */
+export type Account = typeof usuarios.$inferInsert &
+  Located & { idIsGenerated?: boolean; spelling?: string; totpSecret?: string };
 export type Company = typeof empresas.$inferInsert & Located & { idIsGenerated?: boolean };
 export type Membership = typeof usuarioEmpresas.$inferInsert & Located;
 

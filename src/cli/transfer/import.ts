@@ -1,25 +1,33 @@
-import { closeSync, openSync, readFileSync, readSync, statSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { getTableColumns, type SQL, sql } from 'drizzle-orm';
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
+import { nombre } from '../../contract/fields.ts';
 import { recordEvent } from '../../domain/audit.ts';
+import { encryptionKeys } from '../../platform/config.ts';
+import { seal } from '../../platform/crypto/sealing.ts';
 import type { Db } from '../../platform/db/connection.ts';
 import { auditoria, empresas, invitaciones, usuarioEmpresas, usuarios } from '../../platform/db/schema.ts';
 import { entregas } from '../../platform/db/schema-access.ts';
 import type { Statement } from '../../platform/db/sql.ts';
 import { withDatabase } from '../database.ts';
 import { fillDerivedColumns } from '../derived.ts';
-import { CommandError } from '../environment.ts';
+import { CommandError, readEnvironment } from '../environment.ts';
+import { workerSettings } from '../stack/settings.ts';
 import { checkConsistency } from './consistency.ts';
-import { readCsv } from './csv.ts';
+import type { Account } from './dataset.ts';
 import { chunks, type Dataset, type Findings } from './dataset.ts';
-import { toUtf8 } from './decode.ts';
-import { MAX_EXPORT_BYTES, readExport } from './export-format.ts';
 import { insertMissing } from './queries.ts';
+import type { SourceOptions } from './recognition.ts';
 import { reconcile } from './reconcile.ts';
+import { failOnFaults, printWarnings } from './report.ts';
 import { SIDE_TABLES } from './side-tables.ts';
+import { readSources } from './sources.ts';
+import { simplify } from './spellings.ts';
+import { readFirebaseConfig } from './systems/firebase.ts';
+import type { IdPair } from './systems/joining.ts';
+import { systemNamed } from './systems/known.ts';
 
-const MAX_CSV_BYTES = 64 * 2 ** 20;
 const PROGRESS_EVERY_ROWS = 10_000;
 
 const PARENTS = { usuario_id: 'usuarios', invitador_id: 'usuarios', empresa_id: 'empresas' };
@@ -51,38 +59,6 @@ const SECTIONS: Section[] = [
   { rowsIn: (file) => file.auditoria, label: 'audit events', table: auditoria, when: sql`1` },
 ];
 
-/** Judged by the first bytes, whatever their encoding, so that an oversized file is refused unread. */
-function isExport(path: string): boolean {
-  const head = Buffer.alloc(256);
-  const file = openSync(path, 'r');
-  readSync(file, head);
-  closeSync(file);
-  return /^[\s\xef\xbb\xbf\xfe\xff]*(\{|\[\s*\{)/.test(head.toString('latin1').replaceAll('\0', ''));
-}
-
-function readDataset(path: string, findings: Findings, encoding?: string): { dataset: Dataset; isRestore: boolean } {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats?.isFile()) throw new CommandError(`There is no file at ${path}.`);
-  if (stats.size === 0) throw new CommandError('The file is empty.');
-  const isRestore = isExport(path);
-  const limit = isRestore ? MAX_EXPORT_BYTES : MAX_CSV_BYTES;
-  if (stats.size > limit)
-    throw new CommandError(
-      `The file is larger than the ${limit / 2 ** 20} MiB limit for ${isRestore ? 'an export' : 'CSV; split it'}.`,
-    );
-  const dataset = (isRestore ? readExport : readCsv)(toUtf8(readFileSync(path), findings, encoding), findings);
-  checkConsistency(dataset, findings);
-  return { dataset, isRestore };
-}
-
-function report({ faults, warnings }: Findings): void {
-  for (const warning of warnings) console.warn(`Warning: ${warning}`);
-  if (faults.length === 0) return;
-  const rowOf = (fault: string): number => Number(/^row (\d+)/.exec(fault)?.[1] ?? 0);
-  const lines = faults.toSorted((a, b) => rowOf(a) - rowOf(b)).map((fault) => `Fault: ${fault}`);
-  throw new CommandError(`${lines.join('\n')}\n${faults.length} fault(s). Nothing was written.`);
-}
-
 /** Imported events are history, which webhooks are not told of. */
 function unqueue(db: Db, events: object[]): Statement {
   const ids = JSON.stringify(events.map((event) => 'id' in event && event.id));
@@ -106,7 +82,7 @@ async function write(db: Db, fresh: Dataset, audited: boolean): Promise<void> {
       const unqueued = table === auditoria ? [unqueue(db, chunk)] : [];
       await db.batch([insertMissing(db, table, chunk, when), ...unqueued, ...event.splice(0)]);
       written += chunk.length;
-      if (written % PROGRESS_EVERY_ROWS === 0 || written === rows.length)
+      if (written % PROGRESS_EVERY_ROWS === 0 || (written === rows.length && written > chunk.length))
         console.log(`Writing ${label}: ${written} of ${rows.length}`);
     }
   }
@@ -120,24 +96,86 @@ function summary(dataset: Dataset, fresh: Dataset): string[] {
   const withoutPassword = fresh.usuarios.filter((account) => !account.password_hash).length;
   if (withoutPassword > 0)
     lines.push(`  ${withoutPassword} new user(s) have no password; they set one by asking for a reset link.`);
-  if (fresh.usuarios.some((account) => account.totp_activo))
+  const placed = new Set(fresh.usuario_empresas.map(({ usuario_id }) => usuario_id));
+  const counts: [string, (account: Account) => unknown][] = [
+    ['are disabled', ({ estado }) => estado === false],
+    ['have an unverified address, and arrive unproven', ({ email_verificado }) => email_verificado === false],
+    [
+      'have no company, and cannot log in yet; --empresa NAME takes them in',
+      ({ id, superadmin }) => !superadmin && !placed.has(id),
+    ],
+    ['keep their second factor', ({ totpSecret }) => totpSecret],
+  ];
+  for (const [what, holds] of counts) {
+    const count = fresh.usuarios.filter(holds).length;
+    if (count > 0) lines.push(`  ${count} new user(s) ${what}.`);
+  }
+  if (fresh.usuarios.some((account) => account.totp_activo && !account.totpSecret))
     lines.push('  Second factors work only under the ENCRYPTION_KEY that they were exported with.');
   return lines;
 }
 
-export async function importFile(
-  path: string,
-  { dryRun, encoding }: { dryRun?: boolean; encoding?: string },
-): Promise<void> {
+export interface ImportOptions {
+  dryRun?: boolean;
+  encoding?: string;
+  from?: string;
+  empresa?: string;
+  ignoredColumns?: string[];
+  firebaseConfig?: string;
+  idMap?: string;
+}
+
+function sourceOptions({ encoding, from, empresa, ignoredColumns = [], firebaseConfig }: ImportOptions): SourceOptions {
+  const company = empresa === undefined ? undefined : nombre.safeParse(empresa).data;
+  if (empresa !== undefined && !company) throw new CommandError('--empresa must be a name of at most 255 characters.');
+  return {
+    encoding,
+    from: from && systemNamed(from),
+    empresa: company,
+    ignored: ignoredColumns.map(simplify),
+    firebase: firebaseConfig ? readFirebaseConfig(firebaseConfig) : undefined,
+  };
+}
+
+async function sealSecondFactors(accounts: Account[]): Promise<void> {
+  const env = readEnvironment();
+  // The embedded database's key is the one that the local stack makes.
+  const keys = encryptionKeys(env.TURSO_DATABASE_URL ? env : await workerSettings(env));
+  if (!keys)
+    throw new CommandError("The file has second factors: set ENCRYPTION_KEY to the Worker's. Nothing was written.");
+  for (const account of accounts) {
+    const totp_secreto = await seal(keys, { purpose: 'totp', rowId: account.id }, account.totpSecret ?? '');
+    Object.assign(account, { totp_secreto, totp_activo: true, codigos_recuperacion: [] });
+  }
+}
+
+function writeIdMap(path: string, pairs: IdPair[], storedId: (id: string) => string): void {
+  // A spreadsheet must not take a source's id for a formula.
+  const cell = (text: string): string =>
+    /^[\w|.][\w|.@-]*$/.test(text) ? text : `"${text.replace(/^(?=[=+@-])/, "'").replaceAll('"', '""')}"`;
+  const lines = pairs.map(({ sourceId, id, kind }) => `${cell(sourceId)},${storedId(id)},${kind}\n`);
+  writeFileSync(path, `source_id,id,kind\n${lines.join('')}`);
+}
+
+export async function importFiles(paths: string[], options: ImportOptions): Promise<void> {
   // Left alone, V8 lets the heap grow to four times what is in use before it collects.
   setFlagsFromString('--optimize-for-size');
   setFlagsFromString('--heap-growing-percent=20');
+  const { dryRun, idMap } = options;
+  if (idMap && [...paths, options.firebaseConfig].includes(idMap))
+    throw new CommandError('--id-map must not name one of the input files.');
   const findings: Findings = { faults: [], warnings: [] };
-  const { dataset, isRestore } = readDataset(path, findings, encoding);
+  const { dataset, isRestore, takenFor, idPairs } = await readSources(paths, sourceOptions(options), findings);
+  checkConsistency(dataset, findings);
+  for (const line of takenFor) console.log(`Read ${line}`);
   await withDatabase(dryRun || findings.faults.length > 0 ? 'read' : 'write', async (db) => {
     const fresh = await reconcile(db, dataset, findings);
-    report(findings);
+    if (findings.faults.length > 0) printWarnings(findings);
+    failOnFaults(findings);
     if (!dryRun) {
+      const enrolled = fresh.usuarios.filter(({ totpSecret }) => totpSecret);
+      if (enrolled.length > 0) await sealSecondFactors(enrolled);
+      if (idMap) writeIdMap(idMap, idPairs, fresh.storedId);
       // Restoring an export into its own empty database must give the same data, so that adds no event.
       const hasOtherAccounts = (await db.$count(usuarios)) > dataset.usuarios.length - fresh.usuarios.length;
       await write(db, fresh, !isRestore || hasOtherAccounts);
@@ -148,5 +186,6 @@ export async function importFile(
         '\n',
       ),
     );
+    printWarnings(findings);
   });
 }

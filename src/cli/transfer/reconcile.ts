@@ -153,7 +153,11 @@ async function companiesMovedOn(db: Db, dataset: Dataset, { storedIds }: Matched
   return new Set(rows.map(({ id }) => id));
 }
 
-export async function reconcile(db: Db, dataset: Dataset, findings: Findings): Promise<Dataset> {
+export async function reconcile(
+  db: Db,
+  dataset: Dataset,
+  findings: Findings,
+): Promise<Dataset & { storedId: (id: string) => string }> {
   const accounts = await matchAccounts(db, dataset.usuarios, findings);
   const companies = await matchCompanies(db, dataset.empresas, findings);
   const invitations = await freshById(db, invitaciones, dataset.invitaciones);
@@ -169,6 +173,7 @@ export async function reconcile(db: Db, dataset: Dataset, findings: Findings): P
     );
   }
   return {
+    storedId: (id) => accounts.storedIds.get(id) ?? id,
     usuarios: accounts.fresh,
     empresas: companies.fresh,
     usuario_empresas: await freshMemberships(db, dataset.usuario_empresas, accounts, companies, findings),

@@ -1,7 +1,7 @@
 import { fold } from '../../contract/fold.ts';
 
 /** Reduces a header or value to its letters and digits: `Correo electrónico` to `correoelectronico`. A number stays as it is. */
-function simplify(text: string): string {
+export function simplify(text: string): string {
   return /\p{L}/u.test(text) ? fold(text).replace(/[^\p{L}\p{N}]/gu, '') : text;
 }
 
@@ -20,6 +20,10 @@ export const readColumn = dictionary([
     'email, mail, correo, correo electrónico, correo-e, email address, dirección de correo, dirección de correo electrónico, dirección de email, user email',
   ],
   ['nombre', 'nombre, nombre completo, nombre y apellidos, name, full name, display name'],
+  ['nombre_de_pila', 'nombre de pila, first name, given name'],
+  ['apellidos', 'apellidos, apellido, primer apellido, apellido 1, last name, surname, family name'],
+  ['segundo_apellido', 'segundo apellido, apellido 2'],
+  ['email_verificado', 'email verificado, correo verificado, email verified, email confirmed'],
   [
     'empresa',
     'empresa, nombre empresa, nombre de empresa, nombre de la empresa, empresa nombre, razón social, compañía, organización, company, company name, organization, organisation',
@@ -29,7 +33,7 @@ export const readColumn = dictionary([
   ['estado', 'estado, activo, activa, habilitado, status, active, is active, enabled'],
   [
     'password_hash',
-    'password hash, hash, hashed password, password digest, password, contraseña, hash contraseña, hash de contraseña, hash de la contraseña, contraseña hash',
+    'password hash, hash, hashed password, encrypted password, password digest, password, contraseña, hash contraseña, hash de contraseña, hash de la contraseña, contraseña hash',
   ],
   ['id', 'id, uuid, usuario id, id usuario, id de usuario, user id'],
   ['empresa_id', 'empresa id, id empresa, id de empresa, id de la empresa, company id, organization id'],
@@ -59,3 +63,12 @@ export const readTheme = dictionary([
   ['light', 'light, claro'],
   ['dark', 'dark, oscuro'],
 ]);
+
+const SHUTS_OUT =
+  /^(ban|banned|(is)?(blocked|locked|disabled|deleted|suspended)|block(ed)?|lock|lockout|bloquead[oa]|bloqueo|disable|deshabilitad[oa]|desactivad[oa]|deactivated|suspendid[oa]|suspension|borrad[oa]|eliminad[oa]|removed|baja|inactiv[eoa]|archived|archivad[oa]|revoked|terminated|spam|enabled|habilitad[oa]|activ[eoa]|status|estado)$/;
+
+/** Whether a column's title suggests that it says who may not log in. */
+export function looksLikeStatus(title: string): boolean {
+  const words = fold(title.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')).split(/[^\p{L}]+/u);
+  return words.some((word) => SHUTS_OUT.test(word)) || /^(banned|lockout)/.test(simplify(title));
+}

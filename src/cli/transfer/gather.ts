@@ -1,29 +1,33 @@
-// Gathers a CSV file's rows, one per membership, into accounts and companies.
+// Gathers rows, one per membership and from any source, into accounts and companies.
 
 import { createHash } from 'node:crypto';
 import { canonicalEmail, nameFromEmail } from '../../contract/address.ts';
 import { stamps } from '../../platform/db/sql.ts';
-import { type Row, readRow } from './csv-row.ts';
-import { readTable } from './csv-table.ts';
+import type { Row } from './csv-row.ts';
 import { type Dataset, emptyDataset, type Findings, type Located, nameKey, quote } from './dataset.ts';
 
-type Entry = Row & Located;
+export interface Entry extends Row, Located {
+  /** From another system, whose tokens were never ours. */
+  isForeign?: boolean;
+  totpSecret?: string;
+  companyIsActive?: boolean;
+}
 
-/** Derived from the name, so that importing again finds the company even after it is renamed. */
-function companyIdFor(name: string): string {
-  const hex = createHash('sha256')
-    .update(`llavero/empresa/${nameKey(name)}`)
-    .digest('hex');
-  return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-8$3-8$4-$5');
+/** The same seed gives the same id at every run. */
+export function derivedId(seed: string): string {
+  return createHash('sha256')
+    .update(`llavero/${seed}`)
+    .digest('hex')
+    .replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-8$3-8$4-$5');
 }
 
 /** Merges the rows that describe one thing. An empty cell says nothing; two different values are a fault. */
 function merger(
   findings: Findings,
-  fields: (keyof Row)[],
+  fields: (keyof Entry)[],
 ): { merged: Map<string, Entry>; add: (key: string, entry: Entry, name: string) => void } {
   const merged = new Map<string, Entry>();
-  const comparable = (field: keyof Row, value: string | boolean): string =>
+  const comparable = (field: keyof Entry, value: string | boolean): string =>
     field === 'password_hash' ? String(value) : nameKey(String(value));
   const add = (key: string, entry: Entry, name: string): void => {
     const known = merged.get(key) ?? { at: entry.at, email: entry.email };
@@ -54,22 +58,32 @@ function companyResolver(entries: Entry[], findings: Findings): (entry: Entry) =
     const [id, another] = idsByName.get(nameKey(empresa)) ?? [];
     if (another)
       findings.faults.push(`${at}: several companies are named ${quote(empresa)}; give this row its empresa_id`);
-    return id ?? companyIdFor(empresa);
+    // By its name, so that importing again finds the company even after it is renamed.
+    return id ?? derivedId(`empresa/${nameKey(empresa)}`);
   };
 }
 
-export function readCsv(file: Buffer, findings: Findings): Dataset {
-  const entries: Entry[] = [];
-  readTable(file, findings, (cells, at) => {
-    entries.push({ ...readRow(cells, (message) => findings.faults.push(`${at}: ${message}`)), at });
-    if (!cells.empresa && !cells.empresa_id && (cells.rol || cells.nombre_comercial)) {
-      findings.warnings.push(`${at}: names no company, so its rol and nombre_comercial are ignored`);
-    }
-  });
-  if (entries.length === 0 && findings.faults.length === 0) findings.faults.push('The file has a header but no rows.');
-
-  const accounts = merger(findings, ['nombre', 'id', 'password_hash', 'estado', 'tema']);
-  const companies = merger(findings, ['empresa', 'empresa_id', 'nombre_comercial']);
+/** `fallback` names the company for whoever has none. */
+export function gather(entries: Entry[], findings: Findings, fallback?: string): Dataset {
+  if (fallback) {
+    const placed = new Set(
+      entries.flatMap(({ email, empresa, empresa_id }) =>
+        email && (empresa || empresa_id) ? [canonicalEmail(email)] : [],
+      ),
+    );
+    for (const entry of entries) if (entry.email && !placed.has(canonicalEmail(entry.email))) entry.empresa = fallback;
+  }
+  const accounts = merger(findings, [
+    'nombre',
+    'id',
+    'password_hash',
+    'estado',
+    'email_verificado',
+    'tema',
+    'isForeign',
+    'totpSecret',
+  ]);
+  const companies = merger(findings, ['empresa', 'empresa_id', 'nombre_comercial', 'companyIsActive']);
   const memberships = merger(findings, ['rol']);
   const companyOf = companyResolver(entries, findings);
   for (const entry of entries) {
@@ -85,7 +99,18 @@ export function readCsv(file: Buffer, findings: Findings): Dataset {
   const idByEmail = new Map<string, string>();
   for (const [
     email,
-    { id: givenId, email: spelling, nombre = nameFromEmail(email), password_hash, estado, tema, at },
+    {
+      id: givenId,
+      email: spelling,
+      nombre = nameFromEmail(email),
+      password_hash,
+      estado,
+      email_verificado,
+      tema,
+      isForeign,
+      totpSecret,
+      at,
+    },
   ] of accounts.merged) {
     const id = givenId ?? crypto.randomUUID();
     idByEmail.set(email, id);
@@ -98,13 +123,15 @@ export function readCsv(file: Buffer, findings: Findings): Dataset {
       password_hash,
       estado,
       tema,
-      tokens_heredados: estado,
+      email_verificado,
+      ...(totpSecret && { totpSecret }),
+      tokens_heredados: !isForeign && estado,
       at,
       ...times,
     });
   }
-  for (const [id, { empresa = '', empresa_id, nombre_comercial, at }] of companies.merged) {
-    dataset.empresas.push({ id, idIsGenerated: !empresa_id, nombre: empresa, nombre_comercial, at, ...times });
+  for (const [id, { empresa = '', empresa_id, nombre_comercial, companyIsActive: estado, at }] of companies.merged) {
+    dataset.empresas.push({ id, idIsGenerated: !empresa_id, nombre: empresa, nombre_comercial, estado, at, ...times });
   }
   for (const [key, { rol = 'user', at }] of memberships.merged) {
     const [email = '', empresa_id = ''] = key.split(' ');
