@@ -20,11 +20,18 @@ function csvRows(user: number): string[] {
   });
 }
 
-function run(name: string, dataDir: string, command: string, file: string, expected: string): (string | number)[] {
+function run(
+  name: string,
+  dataDir: string,
+  command: string,
+  file: string,
+  expected: string,
+  ...flags: string[]
+): (string | number)[] {
   const started = performance.now();
   const output = execFileSync(
     process.execPath,
-    ['--import', REPORT_MEMORY, join(import.meta.dirname, '../src/cli/main.ts'), command, file],
+    ['--import', REPORT_MEMORY, join(import.meta.dirname, '../src/cli/main.ts'), command, file, ...flags],
     {
       cwd: folder,
       env: { DATA_DIR: dataDir },
@@ -33,7 +40,12 @@ function run(name: string, dataDir: string, command: string, file: string, expec
   );
   const seconds = (performance.now() - started) / 1000;
   ok(output.includes(expected), output);
-  return [name, statSync(join(folder, file)).size / 2 ** 20, seconds, Number(output.trim().split('\n').at(-1)) / 1024];
+  return [
+    name,
+    [file, ...flags.slice(0, 1)].reduce((bytes, each) => bytes + statSync(join(folder, each)).size, 0) / 2 ** 20,
+    seconds,
+    Number(output.trim().split('\n').at(-1)) / 1024,
+  ];
 }
 
 export function transfer(): void {
@@ -42,11 +54,43 @@ export function transfer(): void {
     join(folder, 'users.csv'),
     [header, ...Array.from({ length: USERS }, (_, user) => csvRows(user)).flat()].join('\n'),
   );
+  const auth0User = (user: number): string =>
+    JSON.stringify({
+      user_id: `auth0|${user}`,
+      email: emailOf(user),
+      email_verified: true,
+      name: `Íñigo Núñez ${user}`,
+      nickname: `u${user}`,
+      created_at: '2025-03-04T09:15:00.000Z',
+    });
+  const auth0Hash = (user: number): string =>
+    JSON.stringify({
+      _id: { $oid: `${user}` },
+      email: emailOf(user),
+      email_verified: true,
+      passwordHash: BCRYPT,
+      tenant: 'ejemplo',
+    });
+  for (const [name, line] of [
+    ['users.ndjson', auth0User],
+    ['hashes.ndjson', auth0Hash],
+  ] as const)
+    writeFileSync(join(folder, name), Array.from({ length: USERS }, (_, user) => line(user)).join('\n'));
   printTable(
     '100,000 users, 10,000 companies, 150,000 memberships',
     ['Command', 'File, MiB', 'Seconds', 'Peak memory, MiB'],
     [
       run('Import a CSV file', 'first', 'import', 'users.csv', 'memberships: 150000 new'),
+      run(
+        'Import NDJSON, two files',
+        'third',
+        'import',
+        'users.ndjson',
+        'users: 100000 new',
+        'hashes.ndjson',
+        '--empresa',
+        'Una',
+      ),
       run('Export', 'first', 'export', 'all.json', 'usuario_empresas: 150000'),
       run('Import the export', 'second', 'import', 'all.json', 'memberships: 150000 new'),
     ],
