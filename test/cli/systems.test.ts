@@ -131,10 +131,13 @@ test('everyone logs in with the password and second factor that they had, and th
 });
 
 describe('what must not get in', () => {
-  test.each(['banned', 'Blocked', 'isLocked', 'Fecha de baja', 'deleted_at'])(
+  test.each(['banned', 'banned_until', 'LockoutEnd', 'Blocked', 'isLocked', 'Fecha de baja', 'deleted_at'])(
     'a column named %s is a fault until it is ignored',
     async (title) => {
-      for (const content of [`email,${title}\na@x.com,1\n`, `user_email,user_pass,${title}\na@x.com,,1\n`]) {
+      for (const content of [
+        `email,password_hash,${title}\na@x.com,,1\n`,
+        `user_email,user_pass,${title}\na@x.com,,1\n`,
+      ]) {
         const target = importer();
         expect([await target.run(content), target.wroteNothing()]).toEqual([
           expect.stringContaining(`--ignore-column "${title}"`),
@@ -146,13 +149,13 @@ describe('what must not get in', () => {
   );
 
   test.each([
-    ['email,banned_until\na@x.com,infinity\n', '0|1'],
-    ['email,email_confirmed_at,deleted_at\na@x.com,,2025-01-01\n', '0|0'],
-    ['Email,LockoutEnd,EmailConfirmed\na@x.com,2020-01-01 00:00:00.0000000 +02:00,False\n', '1|0'],
+    ['email,encrypted_password,banned_until\na@x.com,,infinity\n', '0|1'],
+    ['email,encrypted_password,email_confirmed_at,deleted_at\na@x.com,,,2025-01-01\n', '0|0'],
+    ['Email,PasswordHash,LockoutEnd,EmailConfirmed\na@x.com,,2020-01-01 00:00:00.0000000 +02:00,False\n', '1|0'],
     ['id,name,email,emailVerified,banned,banExpires\nk,A,a@x.com,1,1,1600000000\n', '1|1'],
     ['id,name,email,emailVerified,banned,banExpires\nk,A,a@x.com,0,t,9999999999000\n', '0|0'],
     ['ID,user_email,user_pass,user_status\n1,a@x.com,,2\n', '0|1'],
-    ['email,remember_token,estado\na@x.com,,no\n', '0|1'],
+    ['email,password,remember_token,estado\na@x.com,,,no\n', '0|1'],
     ['{"user_id":"auth0|1","email":"a@x.com","blocked":true}\n{"user_id":"google|1","email":"A@x.com"}\n', '0|1'],
   ])('%j is active|proven %s', async (content, expected) => {
     const target = importer();
@@ -161,7 +164,7 @@ describe('what must not get in', () => {
   });
 
   test.each([
-    ['email,banned_until\na@x.com,mañana\n', 'is not a date'],
+    ['email,encrypted_password,banned_until\na@x.com,,mañana\n', 'is not a date'],
     ['id,name,email,password,banned\nk,A,a@x.com\n', 'fewer cells'],
     [
       '{"user_id":"auth0|1","email":"a@x.com","email_verified":false}\n{"user_id":"google|1","email":"a@x.com"}',

@@ -61,6 +61,13 @@ function recordReader(
   };
 }
 
+/** No other system has these titles, so such a table is Llavero's own, whatever else it holds. */
+function isPlainlyOwn({ titles }: Header): boolean {
+  const names = titles.map(fieldName);
+  const hasOwnHash = titles.includes('password_hash') && !names.includes('securitystamp');
+  return hasOwnHash || ['nombre', 'empresaid', 'nombrecomercial', 'tema'].some((name) => names.includes(name));
+}
+
 function foreignHeader(candidates: Header[], from?: string): [string, Header] | undefined {
   for (const candidate of candidates) {
     const implied = firebaseTitles(candidate.titles);
@@ -83,7 +90,8 @@ function readTable(text: Buffer, intake: Intake): string | undefined {
   const candidates = possibleHeaders(text);
   const own = findOwnHeader(candidates);
   const told = own && options.from && options.from !== OWN_COLUMNS ? ([options.from, own] as const) : undefined;
-  const [name, header] = foreignHeader(candidates, options.from) ?? told ?? [];
+  const mayBeForeign = options.from || !(own && isPlainlyOwn(own));
+  const [name, header] = (mayBeForeign ? foreignHeader(candidates, options.from) : undefined) ?? told ?? [];
   if (name && header) {
     const read = recordReader(intake, name);
     readRows(text, header, findings, (values, at) => {

@@ -19,7 +19,8 @@ function hashOf(stored: string): string {
 
 export const aspnet: System = {
   label: 'ASP.NET Identity',
-  recognises: (record) => record.has('Email') && record.hasAny('SecurityStamp', 'NormalizedEmail', 'LockoutEnd'),
+  recognises: (record) =>
+    record.has('Email', 'PasswordHash') && record.hasAny('SecurityStamp', 'NormalizedEmail', 'LockoutEnd'),
   knows: ['LockoutEnd', 'LockoutEndDateUtc', 'LockoutEnabled', 'TwoFactorEnabled'],
   read(record) {
     const stored = record.text('PasswordHash');

@@ -3,7 +3,7 @@ import type { System } from './source.ts';
 
 export const laravel: System = {
   label: 'Laravel',
-  recognises: (record) => record.has('email') && record.hasAny('remember_token', 'email_verified_at'),
+  recognises: (record) => record.has('email', 'password') && record.hasAny('remember_token', 'email_verified_at'),
   knows: ['deleted_at'],
   read: (record) => ({
     person: {

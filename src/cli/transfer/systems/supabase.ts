@@ -4,7 +4,9 @@ import type { System } from './source.ts';
 export const supabase: System = {
   label: 'Supabase',
   recognises: (record) =>
-    record.has('email') && record.hasAny('instance_id', 'raw_user_meta_data', 'email_confirmed_at', 'banned_until'),
+    record.has('email', 'instance_id') ||
+    (record.has('email', 'encrypted_password') &&
+      record.hasAny('raw_user_meta_data', 'email_confirmed_at', 'banned_until')),
   knows: ['banned_until', 'deleted_at', 'email_change_confirm_status', 'role'],
   read(record) {
     const [meta] = record.records('raw_user_meta_data');
