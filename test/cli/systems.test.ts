@@ -130,6 +130,11 @@ test('everyone logs in with the password and second factor that they had, and th
   expect(await cli(scratchDir(), ['import', join(cwd, 'after.json')])).toMatchObject({ code: 0 });
 });
 
+test("Firebase's CSV is read whole after a spreadsheet has rewritten its times", async () => {
+  const content = sample('firebase-users.csv').replaceAll('1741079700000', '1.74108E+12');
+  expect(await importer().run(content, { firebaseConfig })).toContain('users: 5 new');
+});
+
 describe('what must not get in', () => {
   test.each(['banned', 'banned_until', 'LockoutEnd', 'Blocked', 'isLocked', 'Fecha de baja', 'deleted_at'])(
     'a column named %s is a fault until it is ignored',

@@ -4,8 +4,8 @@ import type { Fields, Person, System } from './source.ts';
 /** Auth0 puts a quote before each text in a CSV file, against formulas. */
 function unquoted(record: Fields, name: string): string | undefined {
   const text = record.text(name);
-  return record.text('user_id')?.startsWith("'") || record.text('email')?.startsWith("'")
-    ? text?.replace(/^'/, '') || undefined
+  return ['user_id', 'email'].some((each) => /^['‘’]/.test(record.text(each) ?? ''))
+    ? text?.replace(/^['‘’]/, '') || undefined
     : text;
 }
 

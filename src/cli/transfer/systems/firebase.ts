@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { CommandError } from '../../environment.ts';
+import { readStatus } from '../spellings.ts';
 import { base64Bytes, UNKNOWN_SCHEME } from './hashes.ts';
 import type { Fields, FirebaseConfig, System } from './source.ts';
 
@@ -15,8 +16,9 @@ const COLUMNS: Record<number, string> = {
 
 /** Firebase's CSV has no header. Gives the titles for it, if this is one of its rows. */
 export function firebaseTitles(row: string[]): string[] | undefined {
+  const isFlag = (cell?: string): boolean => !cell || readStatus(cell) !== undefined;
   const isFirebase =
-    row.length > 26 && /^(true|false|)$/i.test(row[2] ?? '') && /^\d{13}$/.test(row[23] ?? '') && Boolean(row[0]);
+    row.length > 26 && /^\S+$/.test(row[0] ?? '') && /^$|@/.test(row[1] ?? '') && isFlag(row[2]) && isFlag(row[26]);
   return isFirebase ? Array.from({ length: 60 }, (_, index) => COLUMNS[index] ?? `column ${index}`) : undefined;
 }
 
