@@ -1,6 +1,15 @@
 // Writes src/generated/: the version, the languages, the password blocklist and the bundled pages, as modules the Worker imports.
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, renameSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
@@ -14,6 +23,7 @@ function writeSource(name, source) {
   const file = join(out, name);
   // A running stack reloads when these files change, so an unchanged one is left alone.
   if (existsSync(file) && readFileSync(file, 'utf8') === source) return;
+  mkdirSync(out, { recursive: true });
   writeFileSync(`${file}.${process.pid}`, source);
   renameSync(`${file}.${process.pid}`, file);
 }
