@@ -22,6 +22,14 @@ const service = new Hono().get('/', guard({ url: 'https://auth.test', jwks: true
   return c.text(c.get('usuario').empresa_id);
 });
 
+service.get('/claves', guard({ url: 'https://auth.test', jwks: true, permisos: ['facturas:leer'] }));
+new Hono().use(guard({ url: 'https://auth.test', jwks: true, apiKeys: true })).get('/', (c) => {
+  const usuario = c.get('usuario');
+  // @ts-expect-error a key has no address
+  usuario.email;
+  return c.text(usuario.tipo === 'clave' ? usuario.nombre : usuario.email);
+});
+
 async function typed(): Promise<string[]> {
   const client = createClient({ url: 'https://auth.test' });
   // @ts-expect-error no such theme
@@ -54,13 +62,20 @@ test.each(Object.keys(SOURCES))(
     ).datos;
     await stack.call('POST /api/auth/solicitar-reset', undefined, ANA);
     expect(await (await fetch(linkIn(await stack.mailTo(ANA.email)))).text()).toContain('/assets/app.js');
-    expect(await (await fetch(`${stack.url}/assets/app.js`)).text()).toContain('Iniciar sesión');
+    const script = async (path) => (await fetch(`${stack.url}/assets/${path}`)).text();
+    const [chunk] = (await script('app.js')).match(/chunks\/chunk-\w+\.js/);
+    expect(await script(chunk)).toContain('Iniciar sesión');
     stack.child.kill('SIGTERM');
     await stack.done;
 
     writeFileSync(join(cwd, 'worker.ts'), WORKER);
     await typeCheck(cwd, 'worker.ts');
-    await run(cwd, [process.execPath, '--input-type=module', '-e', "import 'llavero/guard'; import 'llavero/client';"]);
+    await run(cwd, [
+      process.execPath,
+      '--input-type=module',
+      '-e',
+      "import 'llavero/guard'; import 'llavero/client'; import 'llavero/verify';",
+    ]);
 
     const own = await startStack({ cwd, command: ['npx', 'llavero', 'dev', 'worker.ts'] });
     expect(await own.call('GET /api/facturas', token)).toEqual({ status: 200, empresa: ALPHA });
