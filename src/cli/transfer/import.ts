@@ -167,8 +167,8 @@ export async function importFiles(paths: string[], options: ImportOptions): Prom
   const findings: Findings = { faults: [], warnings: [] };
   const { dataset, isRestore, takenFor, idPairs } = await readSources(paths, sourceOptions(options), findings);
   checkConsistency(dataset, findings);
-  for (const line of takenFor) console.log(`Read ${line}`);
   await withDatabase(dryRun || findings.faults.length > 0 ? 'read' : 'write', async (db) => {
+    for (const line of takenFor) console.log(`Read ${line}`);
     const fresh = await reconcile(db, dataset, findings);
     if (findings.faults.length > 0) printWarnings(findings);
     failOnFaults(findings);
