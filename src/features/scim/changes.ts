@@ -196,10 +196,14 @@ export function updateEntry(
     ],
     (applied) => [
       storeEntry(store, directory, entry, after, applied),
-      store.db
-        .update(usuarioEmpresas)
-        .set({ estado, updated_at: iso(store.now) })
-        .where(sql`${where} and ${changesStanding} and ${applied}`),
+      ...(estado === undefined
+        ? []
+        : [
+            store.db
+              .update(usuarioEmpresas)
+              .set({ estado, updated_at: iso(store.now) })
+              .where(sql`${where} and ${changesStanding} and ${applied}`),
+          ]),
       ...(entry.isMember
         ? estado === false
           ? settleInvitations(store, key, applied)
