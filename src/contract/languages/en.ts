@@ -679,7 +679,7 @@ export default {
   'permisos nombra uno que no está en el catálogo': 'permisos names one that is not in the catalogue',
   'expira_en debe ser una fecha y hora futura, en ISO 8601': 'expira_en must be a future date and time, in ISO 8601',
   'url debe usar https y un nombre de host público': 'url must use https and a public host name',
-  'acciones nombra una que no existe': 'acciones names one that does not exist',
+  'acciones debe nombrar acciones de la auditoría': 'acciones must name actions of the audit log',
   Permisos: 'Permissions',
   Perfiles: 'Profiles',
   'Nuevo perfil': 'New profile',

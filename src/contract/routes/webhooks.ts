@@ -6,7 +6,7 @@ import type { Specs } from '../spec.ts';
 import { boolean, message, messageAndData, nullableString, page, string, strings, timestamps } from '../spec.ts';
 import { AUDIT_ACTIONS, DELIVERY_STATES } from '../vocabulary.ts';
 
-const action = z.enum(AUDIT_ACTIONS, say('acciones nombra una que no existe'));
+const action = z.enum(AUDIT_ACTIONS, say('acciones debe nombrar acciones de la auditoría'));
 const newWebhook = object({ url: text('url', 2000), acciones: z.nullish(setOf('acciones', action, 100)) });
 const webhookChanges = z.extend(z.partial(newWebhook), {
   activo: z.optional(flag('activo')),
