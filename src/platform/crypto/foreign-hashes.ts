@@ -7,13 +7,10 @@ import { scrypt } from '@noble/hashes/scrypt.js';
 import { sha256, sha384, sha512 } from '@noble/hashes/sha2.js';
 import { bytesToHex, concatBytes, hexToBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import { compareSync } from 'bcryptjs';
+import { fromBase64, toBase64 } from './base64.ts';
 import { type ForeignHash, PHPASS_DIGITS } from './foreign-formats.ts';
 
 const DIGESTS = { sha1, sha256, sha512 };
-
-function fromBase64(text: string): Uint8Array<ArrayBuffer> {
-  return Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
-}
 
 function areSame(one: Uint8Array, other: Uint8Array): boolean {
   return (
@@ -64,10 +61,7 @@ export async function matchesForeign(hash: ForeignHash, password: string): Promi
     case 'django-bcrypt':
       return compareSync(bytesToHex(sha256(utf8ToBytes(password))), hash.bcrypt);
     case 'wordpress-bcrypt':
-      return compareSync(
-        btoa(String.fromCharCode(...hmac(sha384, utf8ToBytes('wp-sha384'), trimmed(password)))),
-        hash.bcrypt,
-      );
+      return compareSync(toBase64(hmac(sha384, utf8ToBytes('wp-sha384'), trimmed(password))), hash.bcrypt);
     case 'phpass': {
       const bytes = trimmed(password);
       let digest: Uint8Array = utf8ToBytes(hash.salt);

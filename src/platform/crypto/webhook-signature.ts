@@ -1,19 +1,16 @@
 // Standard Webhooks' symmetric signatures.
+import { fromBase64, toBase64 } from './base64.ts';
 
 const PREFIX = 'whsec_';
 
-function base64(bytes: Uint8Array): string {
-  return btoa(String.fromCharCode(...bytes));
-}
-
 export function newWebhookSecret(): string {
-  return PREFIX + base64(crypto.getRandomValues(new Uint8Array(32)));
+  return PREFIX + toBase64(crypto.getRandomValues(new Uint8Array(32)));
 }
 
 async function signature(secret: string, content: string): Promise<string> {
-  const bytes = Uint8Array.from(atob(secret.slice(PREFIX.length)), (character) => character.charCodeAt(0));
+  const bytes = fromBase64(secret.slice(PREFIX.length));
   const key = await crypto.subtle.importKey('raw', bytes, { name: 'HMAC', hash: 'SHA-256' }, false, ['sign']);
-  return `v1,${base64(new Uint8Array(await crypto.subtle.sign('HMAC', key, new TextEncoder().encode(content))))}`;
+  return `v1,${toBase64(new Uint8Array(await crypto.subtle.sign('HMAC', key, new TextEncoder().encode(content))))}`;
 }
 
 export async function signedHeaders(secrets: string[], id: string, body: string): Promise<Record<string, string>> {
