@@ -31,6 +31,11 @@ export function ownEvent(accion: AuditAction, person: Person, empresaId?: string
   return { accion, actor: person, usuario: person, empresaId };
 }
 
+/** Marks an event about an SSO login, which concerns that company alone. */
+export function ifSso(sso: string | null | undefined): AuditDetail | undefined {
+  return sso ? { metodo: 'sso' } : undefined;
+}
+
 function emailOf(person: Person = {}): string | SQL | undefined {
   return person.email ?? (person.id && accountEmail(person.id));
 }

@@ -1,4 +1,4 @@
-import { ownEvent } from '../../domain/audit.ts';
+import { ifSso, ownEvent } from '../../domain/audit.ts';
 import { appPage } from '../../platform/http/page.ts';
 import type { Scope } from '../../platform/http/scope.ts';
 import { readIdToken } from './id-token.ts';
@@ -16,15 +16,19 @@ export async function logOutOfApps(scope: Scope, query: string, cookieSid: strin
   const clientId = params.get('client_id') ?? hint?.aud;
   if (hint && hint.aud !== clientId) throw new OAuthError('invalid_request', "id_token_hint is another app's");
 
-  const [[app], [visitor]] = await scope.db.batch([
+  const [[app], [visitor], [hinted]] = await scope.db.batch([
     selectClient(scope, clientId ?? ''),
     selectLogin(scope, cookieSid ?? ''),
+    selectLogin(scope, hint?.sid ?? ''),
   ]);
   if (returnUri && !app?.post_logout_redirect_uris.includes(returnUri))
     throw new OAuthError('invalid_request', "post_logout_redirect_uri is not exactly one of the app's");
   const next = returnUri && withQuery(returnUri, { state: params.get('state') });
 
-  if (hint && app) await endLogin(scope, ownEvent('logout', { id: hint.sub }, hint.empresa_id), hint.sub, hint.sid);
+  if (hint && app) {
+    const event = { ...ownEvent('logout', { id: hint.sub }, hint.empresa_id), detalle: ifSso(hinted?.sso) };
+    await endLogin(scope, event, hint.sub, hint.sid);
+  }
   const staysSignedIn = visitor && !(app && visitor.sid === hint?.sid);
   return next && !staysSignedIn ? redirectTo(next) : appPage(scope.config, { logout: { next } });
 }

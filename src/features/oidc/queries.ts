@@ -3,7 +3,7 @@ import { eq, sql } from 'drizzle-orm';
 import { alias } from 'drizzle-orm/sqlite-core';
 import type { Claims } from '../../contract/claims.ts';
 import type { AuditEvent } from '../../domain/audit.ts';
-import { ownEvent } from '../../domain/audit.ts';
+import { ifSso, ownEvent } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
 import { companiesColumn } from '../../domain/company-list.ts';
 import type { Bearer, CallerRow } from '../../domain/liveness.ts';
@@ -85,7 +85,10 @@ export async function createGrant(
   const beyondLimit = sql`select id from concesiones where sesion_id = ${sesion_id} order by created_at desc, rowid desc limit -1 offset ${MAX_GRANTS_A_LOGIN}`;
   await commit(
     store,
-    { ...ownEvent('aplicacion_autorizada', { id: usuarioId }, empresa_id), detalle: { aplicacion: app.nombre } },
+    {
+      ...ownEvent('aplicacion_autorizada', { id: usuarioId }, empresa_id),
+      detalle: { aplicacion: app.nombre, ...ifSso(sso) },
+    },
     [
       refuseUnlessLive(store, { id: usuarioId, sid: sesion_id, sso, empresa_id }),
       refuse('no_autorizado', sql`not exists (select 1 from aplicaciones where id = ${app.id})`),

@@ -3,7 +3,7 @@ import { alias } from 'drizzle-orm/sqlite-core';
 import type { Claims } from '../../contract/claims.ts';
 import type { Page, PageQuery } from '../../contract/paging.ts';
 import type { Sesion } from '../../contract/routes/sessions.ts';
-import { ownEvent } from '../../domain/audit.ts';
+import { ifSso, ownEvent } from '../../domain/audit.ts';
 import { commit } from '../../domain/change.ts';
 import { isLiveLogin, refuseUnlessLive } from '../../domain/liveness.ts';
 import { STORED_METHOD } from '../../domain/login-method.ts';
@@ -17,7 +17,7 @@ import type { Store } from '../../platform/db/sql.ts';
 export async function logOut(store: Store, claims: Claims): Promise<void> {
   await commit(
     store,
-    ownEvent('logout', { id: claims.id }, claims.empresa_id),
+    { ...ownEvent('logout', { id: claims.id }, claims.sso ?? claims.empresa_id), detalle: ifSso(claims.sso) },
     [refuseUnlessLive(store, claims)],
     (applied) => [
       deleteLogins(store, claims.id, sql`id = ${claims.sid ?? null} and ${applied}`),
