@@ -5,7 +5,7 @@ import { ApiError } from './contract/errors.ts';
 import type { Identity } from './contract/vocabulary.ts';
 import { accessCheck, signedClaims } from './domain/access.ts';
 import { sendQueuedMail } from './domain/mail/send.ts';
-import { readIdentity } from './domain/permissions.ts';
+import { readVerdict } from './domain/verdict.ts';
 import { sendQueuedWebhooks } from './domain/webhooks/deliver.ts';
 import { accountRoutes } from './features/accounts/routes.ts';
 import { addressChangeRoutes } from './features/address-change/routes.ts';
@@ -70,7 +70,7 @@ const ROUTES: Route[] = [
 ];
 
 const liveTokenOnly: MiddlewareHandler<AppEnv> = async (c, next) => {
-  c.set('usuario', await readIdentity(c.get('scope'), await signedClaims(c)));
+  c.set('usuario', (await readVerdict(c.get('scope'), await signedClaims(c))).datos);
   await next();
 };
 

@@ -10,7 +10,13 @@ export interface Operation {
   description: string;
   tags: string[];
   security: Record<string, string[]>[];
-  parameters?: { name: string; in: 'path' | 'query'; required: boolean; schema: JsonSchema | boolean }[];
+  parameters?: {
+    name: string;
+    in: 'path' | 'query' | 'header';
+    required: boolean;
+    description?: string;
+    schema: JsonSchema | boolean;
+  }[];
   requestBody?: { required: true; content: Content };
   responses: Record<string, { description: string; content: Content }>;
 }

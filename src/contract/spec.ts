@@ -22,6 +22,8 @@ export interface Spec {
   anyOrigin?: true;
   /** Under STRICT, the login must be under 15 minutes old. */
   needsRecentLogin?: true;
+  /** Optional request headers, each with what it does. The handler reads them itself. */
+  headers?: Record<string, string>;
   params?: z.ZodMiniObject;
   query?: z.ZodMiniObject;
   body?: z.ZodMiniObject;

@@ -1,8 +1,9 @@
 // Under SESSION_IDLE, a login's use is written down after the answer, so that no request waits for it.
 
 import { eq, sql } from 'drizzle-orm';
+import type { Claims } from '../contract/claims.ts';
 import { sesiones } from '../platform/db/schema.ts';
-import { iso, LAST_USE_STEP_MS } from '../platform/db/sql.ts';
+import { iso, LAST_USE_STEP_MS, type Store } from '../platform/db/sql.ts';
 import type { Job, Scope } from '../platform/http/scope.ts';
 import { isLiveLogin } from './liveness.ts';
 
@@ -24,11 +25,34 @@ async function writeUse(job: Job, sid: string, staleMs: number): Promise<void> {
   if (login) storedUse.set(sid, Date.parse(login.lastUse));
 }
 
+function useStepMs(idleMs: number): number {
+  return Math.min(LAST_USE_STEP_MS, idleMs / 10);
+}
+
 export function noteUse(scope: Scope, sid: string | undefined): void {
   if (!scope.idleMs || !sid) return;
-  const staleMs = scope.now - Math.min(LAST_USE_STEP_MS, scope.idleMs / 10);
+  const staleMs = scope.now - useStepMs(scope.idleMs);
   if ((storedUse.get(sid) ?? 0) > staleMs) return;
   if (storedUse.size >= REMEMBERED_LOGINS) storedUse.clear();
   storedUse.set(sid, scope.now);
   scope.later((job) => writeUse(job, sid, staleMs));
+}
+
+export interface LoginTimes {
+  expira_en: string;
+  lastUse: string;
+}
+
+/** When a live token ends if nobody asks about it again, and when its use is next due to be written down. */
+export function loginTerm(
+  { now, idleMs }: Store,
+  { exp, iat = 0 }: Claims,
+  login?: LoginTimes | null,
+): { endsAt: number; renewAt?: number } {
+  const expiry = Math.min(exp * 1000, login ? Date.parse(login.expira_en) : Number.POSITIVE_INFINITY);
+  if (!idleMs) return { endsAt: expiry };
+  if (!login) return { endsAt: Math.min(expiry, iat * 1000 + idleMs) };
+  const [lastUse, stepMs] = [Date.parse(login.lastUse), useStepMs(idleMs)];
+  // This request's own use is written after the answer, and may fail: only the renewal counts on it.
+  return { endsAt: Math.min(expiry, lastUse + idleMs), renewAt: (lastUse + stepMs > now ? lastUse : now) + stepMs };
 }

@@ -4,14 +4,10 @@ import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
 import type { Claims } from '../contract/claims.ts';
 import { invalidField } from '../contract/errors.ts';
-import type { Identity } from '../contract/vocabulary.ts';
-import { usuarios } from '../platform/db/schema.ts';
+import { ABSENT } from '../platform/db/sql.ts';
 import type { Job } from '../platform/http/scope.ts';
-import { callerColumns, live, liveOwner } from './liveness.ts';
 import type { Refusal } from './refusal.ts';
 import { refuse } from './refusal.ts';
-
-const ABSENT: SQL<undefined> = sql`0`.mapWith(() => undefined);
 
 export function inCatalogue({ config }: Job, stored: string[]): string[] {
   return config.permissions.filter((name) => stored.includes(name));
@@ -33,17 +29,6 @@ export function permissionsColumn(job: Job, { id, empresa_id }: Claims): SQL<str
       return lists ? inCatalogue(job, lists.flat()) : [...job.config.permissions];
     },
   );
-}
-
-/** Who a token speaks for right now, or 401. */
-export async function readIdentity(job: Job, claims: Claims): Promise<Identity> {
-  const { id, email, rol } = callerColumns(claims);
-  const rows = await job.db
-    .select({ id, email, rol, permisos: permissionsColumn(job, claims) })
-    .from(usuarios)
-    .where(liveOwner(job, claims));
-  const { permisos, ...person } = live(rows);
-  return { ...person, empresa_id: claims.empresa_id ?? null, ...(permisos && { permisos }) };
 }
 
 /** A row's profiles that still exist. */

@@ -232,7 +232,7 @@ export async function createWorld(settings = {}, app = worker, databaseScript = 
     vi.restoreAllMocks();
     await backend('close');
     // Holds for every test: log lines are JSON with a request id, and no hash, token, password or key is among them.
-    const ownLines = logs.map((line) => JSON.parse(line)).filter(({ event }) => event !== 'guard_unconfirmed');
+    const ownLines = logs.map((line) => JSON.parse(line)).filter(({ event }) => !event.startsWith('guard_'));
     for (const line of ownLines) expect(line.request_id).toBeTypeOf('string');
     expect(logs.join('\n')).not.toMatch(/\$argon2|\$2[aby]\$|eyJ|a-test-|re_test_key|admin123|mi_contraseña/);
   });

@@ -1,9 +1,10 @@
 import * as z from 'zod/mini';
 import { idParam, nombre, object, permissionList } from '../fields.ts';
+import { NEWS_HEADERS, novedades } from '../news.ts';
 import { pageQuery } from '../paging.ts';
 import { say } from '../phrases.ts';
 import type { Specs } from '../spec.ts';
-import { data, message, messageAndData, nullableString, page, string, strings } from '../spec.ts';
+import { message, messageAndData, nullableString, page, string, strings } from '../spec.ts';
 
 const BAD_EXPIRY = say('expira_en debe ser una fecha y hora futura, en ISO 8601');
 
@@ -43,6 +44,10 @@ export const apiKeyApi = {
   'GET /api/auth/verificar-clave': {
     summary: 'What an API key may do right now; also in X-Clave-Id, X-Empresa-Id and X-Permisos',
     access: 'key',
-    answer: data(z.object({ id: string, empresa_id: string, nombre: string, permisos: strings })),
+    headers: NEWS_HEADERS,
+    answer: z.object({
+      datos: z.object({ id: string, empresa_id: string, nombre: string, permisos: strings }),
+      novedades: z.optional(novedades),
+    }),
   },
 } satisfies Specs;

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { idioma, nombre, object, tema, uuid } from '../fields.ts';
+import { NEWS_HEADERS, novedades } from '../news.ts';
 import type { Specs } from '../spec.ts';
 import { data, message, messageAndData, nullableString, string, strings } from '../spec.ts';
 import { identity, listedCompanies, onlyIfTrue, profile, usuario } from './login.ts';
@@ -40,7 +41,11 @@ export const profileApi = {
     access: 'token',
     allowsSso: true,
     checksOwnLiveness: true,
-    answer: data(z.object({ ...identity, empresa_id: nullableString, permisos: z.optional(strings) })),
+    headers: NEWS_HEADERS,
+    answer: z.object({
+      datos: z.object({ ...identity, empresa_id: nullableString, permisos: z.optional(strings) }),
+      novedades: z.optional(novedades),
+    }),
   },
   'POST /api/auth/seleccionar-empresa': {
     summary: 'Exchange the token for one scoped to a company',

@@ -4,13 +4,14 @@ import type { Clave, NewKey } from '../../contract/routes/api-keys.ts';
 import { companyOf } from '../../domain/access.ts';
 import { commit } from '../../domain/change.ts';
 import { refuseUnlessStill } from '../../domain/liveness.ts';
+import { type LogReading, logColumn } from '../../domain/news/news.ts';
 import { refuse } from '../../domain/refusal.ts';
 import { readPage } from '../../platform/db/paging.ts';
 import { claves } from '../../platform/db/schema-access.ts';
 import { matches } from '../../platform/db/search.ts';
-import type { Rows, Store } from '../../platform/db/sql.ts';
-import { insertIf, iso, LAST_USE_STEP_MS } from '../../platform/db/sql.ts';
-import type { Caller, Scope } from '../../platform/http/scope.ts';
+import type { Store } from '../../platform/db/sql.ts';
+import { ABSENT, insertIf, iso, LAST_USE_STEP_MS } from '../../platform/db/sql.ts';
+import type { Caller, Job, Scope } from '../../platform/http/scope.ts';
 
 const MAX_KEYS = 100;
 
@@ -64,9 +65,12 @@ export async function revokeKey(store: Store, caller: Caller, id: string): Promi
   );
 }
 
-export function selectLiveKey({ db, now }: Store, hash: string): Rows<typeof claves.$inferSelect> {
+type LiveKey = typeof claves.$inferSelect & { log?: LogReading | null };
+
+export async function readLiveKey(job: Job, hash: string, cursor: string | undefined): Promise<LiveKey[]> {
+  const { db, now } = job;
   return db
-    .select()
+    .select({ ...getTableColumns(claves), log: cursor === undefined ? ABSENT : await logColumn(job, cursor) })
     .from(claves)
     .where(sql`hash = ${hash} and (expira_en is null or expira_en > ${iso(now)})
     and (select estado from empresas where empresas.id = claves.empresa_id)`);

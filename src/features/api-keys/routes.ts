@@ -1,13 +1,16 @@
 import { isWellFormedKey, newApiKey } from '../../contract/api-key.ts';
 import { bearerToken } from '../../contract/claims.ts';
+import { CURSOR_HEADER } from '../../contract/news.ts';
 import { apiKeyApi } from '../../contract/routes/api-keys.ts';
 import { companyOf } from '../../domain/access.ts';
 import { live } from '../../domain/liveness.ts';
+import { newsOf } from '../../domain/news/news.ts';
+import { subjectsOfKey } from '../../domain/news/reach.ts';
 import { asCatalogued, requireInCatalogue } from '../../domain/permissions.ts';
 import { sha256 } from '../../platform/crypto/tokens.ts';
 import type { Route } from '../../platform/http/route.ts';
 import { routesOf } from '../../platform/http/route.ts';
-import { createKey, listKeys, noteKeyUse, revokeKey, selectLiveKey } from './queries.ts';
+import { createKey, listKeys, noteKeyUse, readLiveKey, revokeKey } from './queries.ts';
 
 const route = routesOf(apiKeyApi);
 
@@ -34,12 +37,19 @@ export const apiKeyRoutes: Route[] = [
 
   route('GET /api/auth/verificar-clave', async (c, scope) => {
     const presented = bearerToken(c.req.header('Authorization'));
-    const key = live((await isWellFormedKey(presented)) ? await selectLiveKey(scope, await sha256(presented)) : []);
+    const cursor = c.req.header(CURSOR_HEADER);
+    const key = live(
+      (await isWellFormedKey(presented)) ? await readLiveKey(scope, await sha256(presented), cursor) : [],
+    );
     const { id, empresa_id, nombre, permisos } = asCatalogued(scope, key);
     noteKeyUse(scope, id, key.ultimo_uso);
     c.header('X-Clave-Id', id);
     c.header('X-Empresa-Id', empresa_id);
     c.header('X-Permisos', permisos.join(','));
-    return { datos: { id, empresa_id, nombre, permisos } };
+    const endsAt = key.expira_en ? Date.parse(key.expira_en) : Number.POSITIVE_INFINITY;
+    return {
+      datos: { id, empresa_id, nombre, permisos },
+      novedades: key.log ? await newsOf(scope, key.log, { subjects: subjectsOfKey(empresa_id), endsAt }) : undefined,
+    };
   }),
 ];

@@ -1,6 +1,7 @@
+import { CURSOR_HEADER } from '../../contract/news.ts';
 import { profileApi } from '../../contract/routes/profile.ts';
 import { listed } from '../../domain/company-list.ts';
-import { readIdentity } from '../../domain/permissions.ts';
+import { readVerdict } from '../../domain/verdict.ts';
 import { signAccessToken } from '../../platform/crypto/tokens.ts';
 import { type Route, routesOf } from '../../platform/http/route.ts';
 import { readProfile, saveTheme, selectCompany, updateProfile } from './queries.ts';
@@ -34,13 +35,13 @@ export const profileRoutes: Route[] = [
   }),
 
   route('GET /api/auth/verificar', async (c, scope) => {
-    const datos = await readIdentity(scope, c.get('claims'));
-    const { id, rol, empresa_id, permisos } = datos;
+    const verdict = await readVerdict(scope, c.get('claims'), c.req.header(CURSOR_HEADER));
+    const { id, rol, empresa_id, permisos } = verdict.datos;
     c.header('X-Usuario-Id', id);
     c.header('X-Rol', rol);
     if (empresa_id) c.header('X-Empresa-Id', empresa_id);
     if (permisos) c.header('X-Permisos', permisos.join(','));
-    return { datos };
+    return verdict;
   }),
 
   route('POST /api/auth/seleccionar-empresa', async (c, scope) => {

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { ERRORS, type ErrorCode } from '../../contract/errors.ts';
 import type { Content, JsonSchema, OpenApi, Operation } from '../../contract/openapi.ts';
-import type { Access } from '../../contract/spec.ts';
+import type { Access, Spec } from '../../contract/spec.ts';
 import { VERSION } from '../../generated/version.ts';
 import type { Route } from '../../platform/http/route.ts';
 
@@ -74,6 +74,16 @@ function parameters(location: 'path' | 'query', schema?: z.ZodMiniObject): NonNu
   }));
 }
 
+function headers({ headers: given = {} }: Spec): NonNullable<Operation['parameters']> {
+  return Object.entries(given).map(([name, description]) => ({
+    name,
+    in: 'header',
+    required: false,
+    description,
+    schema: { type: 'string' },
+  }));
+}
+
 function heading(method: string, path: string, summary: string, access: Access): Omit<Operation, 'responses'> {
   const { tag, description } = AUDIENCE[access];
   const operationId = `${method.toLowerCase()}${path.replace(/\W+/g, '_')}`;
@@ -96,7 +106,7 @@ function operation(route: Route): Operation {
   };
   return {
     ...heading(method, path, spec.summary, spec.access),
-    parameters: [...parameters('path', spec.params), ...parameters('query', spec.query)],
+    parameters: [...parameters('path', spec.params), ...parameters('query', spec.query), ...headers(spec)],
     requestBody: spec.body && { required: true, content: json(spec.body) },
     responses: { [spec.created ? 201 : 200]: success, ...(spec.access !== 'protocol' && errorResponses(route)) },
   };

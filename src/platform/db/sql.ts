@@ -77,3 +77,6 @@ export const LAST_USE_STEP_MS: number = 5 * 60_000;
 /** A version 4 UUID, for rows that one statement makes many of. */
 export const RANDOM_UUID: SQL = sql`lower(hex(randomblob(4)) || '-' || hex(randomblob(2)) || '-4' || substr(hex(randomblob(2)), 2)
   || '-8' || substr(hex(randomblob(2)), 2) || '-' || hex(randomblob(6)))`;
+
+/** A column that is left out of the answer. */
+export const ABSENT: SQL<undefined> = sql`0`.mapWith(() => undefined);

@@ -20,10 +20,11 @@ async function send({ endpoint, token, onToken }: EndpointProps, form: FormData)
     endpoint.path.replace(/\{(\w+)\}/g, (_match, name: string) => encodeURIComponent(String(form.get(name)))),
     location.origin,
   );
-  for (const { name, in: place } of endpoint.parameters ?? []) {
-    if (place === 'query' && form.get(name)) url.searchParams.set(name, String(form.get(name)));
-  }
   const headers = new Headers(endpoint.requestBody && { 'Content-Type': 'application/json' });
+  for (const { name, in: place } of endpoint.parameters ?? []) {
+    if (place !== 'path' && form.get(name))
+      (place === 'query' ? url.searchParams : headers).set(name, String(form.get(name)));
+  }
   if (token) headers.set('Authorization', `Bearer ${token}`);
   const response = await fetch(url, {
     method: endpoint.method,
