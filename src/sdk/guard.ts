@@ -1,13 +1,25 @@
-import type { MiddlewareHandler } from 'hono';
+import type { Context, MiddlewareHandler } from 'hono';
 import { ApiError } from '../contract/errors.ts';
 import type { GuardEnv, KeyGuardEnv } from './roles.ts';
-import type { ApiKey, GuardOptions, KeyGuardOptions, Member } from './verify.ts';
+import type { ApiKey, Background, GuardOptions, KeyGuardOptions, Member } from './verify.ts';
 import { createVerifier } from './verify.ts';
 
 export { requirePermissions } from './roles.ts';
 export type { ApiKey, GuardEnv, GuardOptions, KeyGuardEnv, KeyGuardOptions, Member };
 
 type Given<Options, Bindings> = Options | ((env: Bindings) => Options);
+
+function backgroundOf(c: Context): Background {
+  return {
+    waitUntil(work) {
+      try {
+        c.executionCtx.waitUntil(work);
+      } catch {
+        // Only a runtime that would cancel the work has a context.
+      }
+    },
+  };
+}
 
 /**
  * Hono middleware that admits only live, company-scoped Llavero tokens, and sets `usuario`.
@@ -26,7 +38,7 @@ export function guard(options: Given<GuardOptions | KeyGuardOptions, object>): M
   return async (c, next) => {
     verify ??= createVerifier(optionsFor(c.env));
     try {
-      c.set('usuario', await verify(c.req.header('Authorization')));
+      c.set('usuario', await verify(c.req.header('Authorization'), backgroundOf(c)));
     } catch (error) {
       if (error instanceof ApiError) return error.toResponse();
       throw error;

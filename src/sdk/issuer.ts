@@ -1,8 +1,10 @@
 import { createRemoteJWKSet, customFetch, errors, type JSONWebKeySet, type JWTVerifyGetKey } from 'jose';
 import type { ApiKey } from '../contract/api-key.ts';
 import type { Claims } from '../contract/claims.ts';
+import { CURSOR_HEADER, novedades } from '../contract/news.ts';
 import { type CompanyRole, type Identity, ROLES } from '../contract/vocabulary.ts';
 import { type AccessVerifier, hmacVerifier, isLongEnough, MIN_SECRET_BYTES, publicKeyVerifier } from './signature.ts';
+import type { Answer } from './verdicts.ts';
 
 export interface GuardOptions {
   /** Where Llavero answers. */
@@ -21,7 +23,7 @@ export interface GuardOptions {
   roles?: readonly CompanyRole[];
   /** All are required. */
   permisos?: readonly string[];
-  /** How long a verdict is trusted. Default 5; 0 asks every time. */
+  /** How soon a logout or any other change takes effect. Default 5; 0 asks every time. */
   maxAgeSeconds?: number;
   /** How many verdicts are kept. Default 10,000. */
   cacheSize?: number;
@@ -39,9 +41,9 @@ type AnyOptions = Omit<GuardOptions, 'apiKeys'>;
 
 export interface Issuer {
   verifySignature: AccessVerifier;
-  /** Null if the token is no longer live. Throws if Llavero gives no clear answer. */
-  confirm: (token: string, claims: Claims) => Promise<Identity | null>;
-  confirmKey: (key: string) => Promise<ApiKey | null>;
+  /** The holder is null if the token is no longer live. Throws if Llavero gives no clear answer. */
+  confirm: (token: string, claims: Claims, cursor?: string) => Promise<Answer<Identity | null>>;
+  confirmKey: (key: string, cursor?: string) => Promise<Answer<ApiKey | null>>;
 }
 
 export class Unconfirmed extends Error {}
@@ -89,34 +91,54 @@ function signatureVerifier(options: AnyOptions): AccessVerifier {
   return hmacVerifier(secrets, options);
 }
 
-function liveConfirmation(get: Get): Issuer['confirm'] {
-  return async (token, { id, empresa_id = null }) => {
-    const response = await get('/api/auth/verificar', { Authorization: `Bearer ${token}` });
-    const { codigo, datos }: { codigo?: string; datos?: Identity } = await response.json();
-    if (response.status === 401 && codigo === 'no_autorizado') return null;
-    if (response.ok && datos?.id === id && datos.empresa_id === empresa_id && ROLES.includes(datos.rol)) return datos;
-    throw new Unconfirmed(`/api/auth/verificar answered ${response.status} without a verdict`);
-  };
+async function question<T>(
+  get: Get,
+  path: string,
+  credential: string,
+  cursor: string | undefined,
+  isVerdict: (datos: T) => boolean,
+): Promise<Answer<T | null>> {
+  const response = await get(path, {
+    Authorization: `Bearer ${credential}`,
+    ...(cursor && { [CURSOR_HEADER]: cursor }),
+  });
+  const body: { codigo?: string; datos?: T; novedades?: unknown } = await response.json();
+  if (response.status === 401 && body.codigo === 'no_autorizado') return { holder: null };
+  // An earlier release has no news, and its verdicts hold for `maxAgeSeconds` each.
+  if (response.ok && body.datos && isVerdict(body.datos))
+    return { holder: body.datos, news: novedades.safeParse(body.novedades).data };
+  throw new Unconfirmed(`${path} answered ${response.status} without a verdict`);
 }
 
-async function confirmKey(get: Get, key: string): Promise<ApiKey | null> {
-  const response = await get('/api/auth/verificar-clave', { Authorization: `Bearer ${key}` });
-  const { codigo, datos }: { codigo?: string; datos?: Omit<ApiKey, 'tipo'> } = await response.json();
-  if (response.status === 401 && codigo === 'no_autorizado') return null;
-  if (response.ok && datos?.empresa_id && Array.isArray(datos.permisos)) return { ...datos, tipo: 'clave' };
-  throw new Unconfirmed(`/api/auth/verificar-clave answered ${response.status} without a verdict`);
+function liveConfirmation(get: Get): Issuer['confirm'] {
+  return (token, { id, empresa_id = null }, cursor) =>
+    question<Identity>(
+      get,
+      '/api/auth/verificar',
+      token,
+      cursor,
+      (datos) => datos.id === id && datos.empresa_id === empresa_id && ROLES.includes(datos.rol),
+    );
+}
+
+async function confirmKey(get: Get, key: string, cursor?: string): Promise<Answer<ApiKey | null>> {
+  const { holder, news } = await question<Omit<ApiKey, 'tipo'>>(
+    get,
+    '/api/auth/verificar-clave',
+    key,
+    cursor,
+    (datos) => Boolean(datos.empresa_id) && Array.isArray(datos.permisos),
+  );
+  return { holder: holder && { ...holder, tipo: 'clave' }, news };
 }
 
 export function issuerOf(options: AnyOptions): Issuer {
   const trustClaims: Issuer['confirm'] = async (_token, { id, email, rol, empresa_id = null }) => ({
-    id,
-    email,
-    rol,
-    empresa_id,
+    holder: { id, email, rol, empresa_id },
   });
   return {
     verifySignature: signatureVerifier(options),
     confirm: options.signatureOnly ? trustClaims : liveConfirmation(transport(options)),
-    confirmKey: (key) => confirmKey(transport(options), key),
+    confirmKey: (key, cursor) => confirmKey(transport(options), key, cursor),
   };
 }

@@ -8,25 +8,32 @@ import type { Identity, Member } from '../contract/vocabulary.ts';
 import type { GuardOptions, KeyGuardOptions } from './issuer.ts';
 import { issuerOf, Unconfirmed } from './issuer.ts';
 import { keyCheck, memberCheck } from './roles.ts';
+import { type Answer, rememberVerdicts } from './verdicts.ts';
 
 export type { ApiKey, GuardOptions, KeyGuardOptions, Member };
 
+/** On Workers, the request's `ctx`. Without it, a refresh that outlasts its request is cancelled there. */
+export interface Background {
+  waitUntil: (work: Promise<unknown>) => void;
+}
+
 /** Takes the Authorization header. Rejects with an error that has `status` (401, 403 or 503) and `codigo`. */
-export type Verify<T> = (authorization: string | null | undefined) => Promise<T>;
+export type Verify<T> = (authorization: string | null | undefined, background?: Background) => Promise<T>;
+
+/** Null for a well-signed token that Llavero has refused. */
+type Holder = Identity | ApiKey | null;
 
 const DEFAULT_MAX_AGE_SECONDS = 5;
 const DEFAULT_CACHE_SIZE = 10_000;
 
-interface Verdict {
-  /** Null for a well-signed token that Llavero has refused. */
-  holder: Identity | ApiKey | null;
-  untilMs: number;
-}
-
-function unconfirmed(error: unknown): never {
+function logUnconfirmed(error: unknown): void {
   // Another error's message might quote the token.
   const cause = error instanceof Unconfirmed ? error.message : 'no readable answer from Llavero';
   console.error(JSON.stringify({ level: 'error', event: 'guard_unconfirmed', cause }));
+}
+
+function unconfirmed(error: unknown): never {
+  logUnconfirmed(error);
   throw new ApiError('servicio_no_disponible');
 }
 
@@ -40,36 +47,33 @@ export function createVerifier(options: GuardOptions | KeyGuardOptions): Verify<
     throw new TypeError('signatureOnly cannot go with permisos or apiKeys, which only Llavero can confirm');
   const [asMember, asKey] = [memberCheck(options), keyCheck(options)];
   const issuer = issuerOf(options);
-  // Finished verdicts only: on Workers, a pending promise must not be shared between requests.
-  const verdicts = new Map<string, Verdict>();
+  const verdicts = rememberVerdicts<Holder>(maxAgeSeconds * 1000, cacheSize);
 
   /** Undefined for what anyone could make up, which must not push verdicts out. */
-  async function ask(token: string): Promise<Verdict | undefined> {
+  async function answerFor(token: string, cursor?: string): Promise<Answer<Holder> | undefined> {
     if (apiKeys === true && token.startsWith(KEY_PREFIX)) {
-      const holder = (await isWellFormedKey(token)) && (await issuer.confirmKey(token));
-      return holder ? { holder, untilMs: Number.POSITIVE_INFINITY } : undefined;
+      const answer = (await isWellFormedKey(token)) ? await issuer.confirmKey(token, cursor) : undefined;
+      return answer?.holder ? answer : undefined;
     }
     const claims = await issuer.verifySignature(token);
-    return claims ? { holder: await issuer.confirm(token, claims), untilMs: claims.exp * 1000 } : undefined;
+    return claims ? { ...(await issuer.confirm(token, claims, cursor)), expiresMs: claims.exp * 1000 } : undefined;
   }
 
-  async function identify(token: string): Promise<Verdict['holder']> {
-    const askedMs = Date.now();
-    const remembered = verdicts.get(token);
-    if (remembered && askedMs < remembered.untilMs) return remembered.holder;
-
-    const verdict = await ask(token);
-    verdicts.delete(token);
-    if (!verdict) return null;
-    const [oldest] = verdicts.keys();
-    if (oldest && verdicts.size >= cacheSize) verdicts.delete(oldest);
-    // Counted from before the question, so that a slow answer cannot stretch the promise.
-    verdicts.set(token, { ...verdict, untilMs: Math.min(askedMs + maxAgeSeconds * 1000, verdict.untilMs) });
-    return verdict.holder;
+  async function ask(token: string): Promise<Holder> {
+    const question = verdicts.begin(token);
+    const answer = await answerFor(token, maxAgeSeconds > 0 ? question.cursor : undefined);
+    question.answered(answer);
+    return answer?.holder ?? null;
   }
 
-  return async (authorization) => {
-    const holder = await identify(bearerToken(authorization ?? undefined)).catch(unconfirmed);
+  return async (authorization, background) => {
+    const token = bearerToken(authorization ?? undefined);
+    const remembered = verdicts.recall(token);
+    if (remembered?.isDue) {
+      const refresh = ask(token).catch(logUnconfirmed);
+      background?.waitUntil?.(refresh);
+    }
+    const holder = remembered ? remembered.holder : await ask(token).catch(unconfirmed);
     if (!holder) throw new ApiError('no_autorizado');
     return 'tipo' in holder ? asKey(holder) : asMember(holder);
   };

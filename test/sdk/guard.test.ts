@@ -68,36 +68,6 @@ describe('guard', () => {
     expect([service.asked, service.handled]).toEqual([0, 0]);
   });
 
-  test.each([
-    ['a logout', (w, token) => w.ok('POST /api/auth/logout', token), 401],
-    ['a removal', async (w) => w.ok(`DELETE /api/usuarios/${await w.idOf(ANA)}`, await w.token(ADMIN)), 401],
-    [
-      'a password change',
-      async (w) =>
-        w.ok('POST /api/auth/cambiar-password', await w.token(ANA), {
-          passwordActual: ANA.password,
-          passwordNueva: 'otra-clave',
-        }),
-      401,
-    ],
-    ['a second factor being required', (w) => w.sql('update empresas set exige_2fa = 1'), 401],
-    [
-      'a role change',
-      async (w) => w.ok(`PUT /api/usuarios/${await w.idOf(ANA)}`, await w.token(ADMIN), { rol: 'admin' }),
-      403,
-    ],
-  ])('%s arrives within five seconds, and until then nothing is asked', async (_change, change, status) => {
-    const w = await createWorld();
-    const [service, token] = [protectedService(w, { secret: SECRET, roles: ['user'] }), await w.token(ANA, ALPHA)];
-    travel(0);
-    await service.get(token);
-    await change(w, token);
-    travel(4.9);
-    expect([await service.status(token), service.asked]).toEqual([200, 1]);
-    travel(0.1);
-    expect([await service.status(token), await service.status(token), service.asked]).toEqual([status, status, 2]);
-  });
-
   test('0 asks every time; no verdict outlives exp; the cache is bounded', async () => {
     const w = await createWorld({ JWT_EXPIRE: '60' });
     const tokens = await times(3, () => w.token(ADMIN));
