@@ -7,6 +7,7 @@ import { ApiError } from '../contract/errors.ts';
 import type { Identity, Member } from '../contract/vocabulary.ts';
 import type { GuardOptions, KeyGuardOptions } from './issuer.ts';
 import { issuerOf, Unconfirmed } from './issuer.ts';
+import { mismatchReporter } from './mismatch.ts';
 import { keyCheck, memberCheck } from './roles.ts';
 import { type Answer, rememberVerdicts } from './verdicts.ts';
 
@@ -47,6 +48,7 @@ export function createVerifier(options: GuardOptions | KeyGuardOptions): Verify<
     throw new TypeError('signatureOnly cannot go with permisos or apiKeys, which only Llavero can confirm');
   const [asMember, asKey] = [memberCheck(options), keyCheck(options)];
   const issuer = issuerOf(options);
+  const reportMismatch = mismatchReporter(options);
   const verdicts = rememberVerdicts<Holder>(maxAgeSeconds * 1000, cacheSize);
 
   /** Undefined for what anyone could make up, which must not push verdicts out. */
@@ -56,7 +58,9 @@ export function createVerifier(options: GuardOptions | KeyGuardOptions): Verify<
       return answer?.holder ? answer : undefined;
     }
     const claims = await issuer.verifySignature(token);
-    return claims ? { ...(await issuer.confirm(token, claims, cursor)), expiresMs: claims.exp * 1000 } : undefined;
+    if (claims) return { ...(await issuer.confirm(token, claims, cursor)), expiresMs: claims.exp * 1000 };
+    reportMismatch(token);
+    return undefined;
   }
 
   async function ask(token: string): Promise<Holder> {

@@ -68,6 +68,21 @@ describe('guard', () => {
     expect([service.asked, service.handled]).toEqual([0, 0]);
   });
 
+  test.each([
+    [{ jwks: true }, 'a token is HS256, but the guard has jwks'],
+    [{ secret: 'x'.repeat(32) }, "must be Llavero's JWT_SECRET"],
+    [{ secret: SECRET, issuer: 'https://auth.test' }, 'JWT_ISSUER'],
+    [{ secret: SECRET, audience: 'facturas' }, 'JWT_AUDIENCE'],
+  ])('with %j, which does not fit this Llavero, it names the cause once', async (options, cause) => {
+    const w = await createWorld();
+    const [service, token] = [protectedService(w, options), await w.token(ADMIN)];
+    const warnings = () => w.logs.filter((line) => line.includes('guard_mismatch'));
+    for (const junk of ['junk', await sign({ ...decodeJwt(token), exp: 1 }), await sign({})]) await service.get(junk);
+    expect(warnings()).toEqual([]);
+    expect([await service.status(token), await service.status(token)]).toEqual([401, 401]);
+    expect(warnings()).toEqual([expect.stringContaining(cause)]);
+  });
+
   test('0 asks every time; no verdict outlives exp; the cache is bounded', async () => {
     const w = await createWorld({ JWT_EXPIRE: '60' });
     const tokens = await times(3, () => w.token(ADMIN));
@@ -122,6 +137,8 @@ describe('guard', () => {
     expect(await service.status(before)).toBe(503);
     service.upstream = w.fetch;
     expect([await service.status(before), await service.status(await sign(decodeJwt(before)))]).toEqual([200, 401]);
+    expect(await protectedService(w).status(before)).toBe(401);
+    expect(w.logs.join()).toContain('a token is ES256, but the guard has secret');
     w.configure({ JWT_PRIVATE_KEYS: JSON.stringify(keys.toReversed()) });
     travel(6);
     expect([await service.status(await w.token(ADMIN)), await service.status(before)]).toEqual([200, 200]);
