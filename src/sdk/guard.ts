@@ -1,5 +1,6 @@
 import type { Context, MiddlewareHandler } from 'hono';
 import { ApiError } from '../contract/errors.ts';
+import { forHonoOnly, type Middleware } from './hono.ts';
 import type { GuardEnv, KeyGuardEnv } from './roles.ts';
 import type { ApiKey, Background, GuardOptions, KeyGuardOptions, Member } from './verify.ts';
 import { createVerifier } from './verify.ts';
@@ -28,14 +29,14 @@ function backgroundOf(c: Context): Background {
  */
 export function guard<Bindings extends object = object>(
   options: Given<KeyGuardOptions, Bindings>,
-): MiddlewareHandler<KeyGuardEnv & { Bindings: Bindings }>;
+): Middleware<KeyGuardEnv & { Bindings: Bindings }>;
 export function guard<Bindings extends object = object>(
   options: Given<GuardOptions, Bindings>,
-): MiddlewareHandler<GuardEnv & { Bindings: Bindings }>;
+): Middleware<GuardEnv & { Bindings: Bindings }>;
 export function guard(options: Given<GuardOptions | KeyGuardOptions, object>): MiddlewareHandler {
   const optionsFor = typeof options === 'function' ? options : (): GuardOptions | KeyGuardOptions => options;
   let verify = typeof options === 'function' ? undefined : createVerifier(options);
-  return async (c, next) => {
+  return forHonoOnly(async (c, next) => {
     verify ??= createVerifier(optionsFor(c.env));
     try {
       c.set('usuario', await verify(c.req.header('Authorization'), backgroundOf(c)));
@@ -44,5 +45,5 @@ export function guard(options: Given<GuardOptions | KeyGuardOptions, object>): M
       throw error;
     }
     return next();
-  };
+  });
 }

@@ -5,20 +5,21 @@ import { isWellFormedKey, KEY_PREFIX } from '../contract/api-key.ts';
 import { bearerToken } from '../contract/claims.ts';
 import { ApiError } from '../contract/errors.ts';
 import type { Identity, Member } from '../contract/vocabulary.ts';
+import { keyCheck, memberCheck } from './demands.ts';
 import type { GuardOptions, KeyGuardOptions } from './issuer.ts';
 import { issuerOf, Unconfirmed } from './issuer.ts';
 import { mismatchReporter } from './mismatch.ts';
-import { keyCheck, memberCheck } from './roles.ts';
 import { type Answer, rememberVerdicts } from './verdicts.ts';
 
 export type { ApiKey, GuardOptions, KeyGuardOptions, Member };
+export { ApiError as Refusal };
 
 /** On Workers, the request's `ctx`. Without it, a refresh that outlasts its request is cancelled there. */
 export interface Background {
   waitUntil: (work: Promise<unknown>) => void;
 }
 
-/** Takes the Authorization header. Rejects with an error that has `status` (401, 403 or 503) and `codigo`. */
+/** Takes the Authorization header. Rejects with a `Refusal`, which has `status` (401, 403 or 503) and `codigo`. */
 export type Verify<T> = (authorization: string | null | undefined, background?: Background) => Promise<T>;
 
 /** Null for a well-signed token that Llavero has refused. */

@@ -44,6 +44,15 @@ async function typed(): Promise<string[]> {
 void [service, typed];
 `;
 
+const ON_ANOTHER_HONO = `
+import { Hono } from 'hono';
+import { type GuardEnv, guard, requirePermissions } from 'llavero/guard';
+
+const app = new Hono<GuardEnv>();
+app.use('/api/*', guard({ url: 'https://auth.test', jwks: true }));
+app.get('/api/:id', requirePermissions('leer'), (c) => c.text(c.get('usuario').empresa_id + c.req.param('id')));
+`;
+
 const SOURCES = {
   'npm pack': pack,
   // Installs the last commit.
@@ -74,10 +83,14 @@ test.each(Object.keys(SOURCES))(
       process.execPath,
       '--input-type=module',
       '-e',
-      "import 'llavero/guard'; import 'llavero/client'; import 'llavero/verify';",
+      "import 'llavero/guard'; import 'llavero/client'; import 'llavero/verify'; import 'llavero/express';",
     ]);
 
     const own = await startStack({ cwd, command: ['npx', 'llavero', 'dev', 'worker.ts'] });
     expect(await own.call('GET /api/facturas', token)).toEqual({ status: 200, empresa: ALPHA });
+
+    await run(cwd, ['npm', 'install', '--prefer-offline', 'hono@4.13.27']);
+    writeFileSync(join(cwd, 'older.ts'), ON_ANOTHER_HONO);
+    await typeCheck(cwd, 'older.ts');
   },
 );

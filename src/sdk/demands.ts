@@ -1,0 +1,51 @@
+// What a service asks of someone whom Llavero has confirmed.
+
+import type { ApiKey } from '../contract/api-key.ts';
+import { ApiError } from '../contract/errors.ts';
+import type { CompanyRole, Identity, Member } from '../contract/vocabulary.ts';
+import { COMPANY_ROLES, isPermissionName } from '../contract/vocabulary.ts';
+
+export interface Demands {
+  roles?: readonly CompanyRole[];
+  permisos?: readonly string[];
+}
+
+type Holds = (holder: { permisos?: string[] }) => boolean;
+
+function holdsAll(permisos: readonly string[] = []): Holds {
+  if (!(Array.isArray(permisos) && permisos.every(isPermissionName)))
+    throw new TypeError('permisos must list names such as "facturas:leer"');
+  return (holder) => permisos.every((name) => Array.isArray(holder.permisos) && holder.permisos.includes(name));
+}
+
+/** Gives a check that passes only someone with a company, one of the roles and all of the permissions. */
+export function memberCheck({ roles = COMPANY_ROLES, permisos: needed }: Demands): (identity: Identity) => Member {
+  if (roles.length === 0 || roles.some((role) => !COMPANY_ROLES.includes(role))) {
+    throw new TypeError('roles must list "admin", "user" or both');
+  }
+  const holds = holdsAll(needed);
+  return ({ id, email, rol, empresa_id, permisos }) => {
+    if (rol === 'superadmin' || !empresa_id || !roles.includes(rol) || !holds({ permisos }))
+      throw new ApiError('sin_permiso');
+    // A copy, so that a handler cannot change a remembered verdict.
+    return { id, email, rol, empresa_id, ...(permisos && { permisos: [...permisos] }) };
+  };
+}
+
+/** A key has no role, and passes only where a `user` would. */
+export function keyCheck({ roles = COMPANY_ROLES, permisos }: Demands): (key: ApiKey) => ApiKey {
+  const holds = holdsAll(permisos);
+  return (key) => {
+    if (!roles.includes('user') || !holds(key)) throw new ApiError('sin_permiso');
+    return { ...key, permisos: [...key.permisos] };
+  };
+}
+
+/** Gives the refusal, if any, for whoever a guard has let through. */
+export function permissionCheck(permisos: readonly string[]): (holder?: Member | ApiKey) => ApiError | undefined {
+  const holds = holdsAll(permisos);
+  return (holder) => {
+    if (!holder) return new ApiError('no_autorizado');
+    return holds(holder) ? undefined : new ApiError('sin_permiso');
+  };
+}
