@@ -11,17 +11,18 @@ export async function run(cwd, command, env) {
   return output;
 }
 
-export async function pack() {
+/** `npm pack`, or another command that takes the folder to write to. */
+export async function pack(...command) {
   const folder = scratchDir();
-  await run(ROOT_DIR, ['npm', 'pack', '--pack-destination', folder]);
+  await run(ROOT_DIR, ['npm', ...(command.length > 0 ? command : ['pack', '--pack-destination']), folder]);
   return join(folder, readdirSync(folder)[0]);
 }
 
-/** Gives a new folder with the package installed in it. */
-export async function installPackage(source) {
+/** Gives a new folder with the packages installed in it. */
+export async function installPackage(...sources) {
   const cwd = scratchDir();
   writeFileSync(join(cwd, 'package.json'), '{ "type": "module", "private": true }');
-  await run(cwd, ['npm', 'install', '--prefer-offline', source]);
+  await run(cwd, ['npm', 'install', '--prefer-offline', ...sources]);
   return cwd;
 }
 
