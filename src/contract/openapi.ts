@@ -24,4 +24,19 @@ export interface Operation {
 export interface OpenApi {
   info: { title: string; version: string };
   paths: Record<string, Record<string, Operation>>;
+  components: { schemas: Record<string, JsonSchema> };
+}
+
+export const SCHEMAS_PATH = '#/components/schemas/';
+
+/** Parses the document with each named schema written out in place. Properties beside a `$ref` narrow it. */
+export function parseInlined(text: string): OpenApi {
+  const { components }: OpenApi = JSON.parse(text);
+  const inline = (_key: string, value: JsonSchema | null): JsonSchema | null => {
+    if (!value?.$ref) return value;
+    const target = components.schemas[value.$ref.slice(SCHEMAS_PATH.length)];
+    const whole: JsonSchema = JSON.parse(JSON.stringify(target), inline);
+    return { ...whole, properties: { ...whole.properties, ...value.properties } };
+  };
+  return JSON.parse(text, inline);
 }

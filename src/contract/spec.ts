@@ -46,6 +46,15 @@ export const strings: z.ZodMiniArray<Text> = z.array(string);
 export const boolean: z.ZodMiniBoolean<boolean> = z.boolean();
 export const timestamps = { created_at: string, updated_at: string };
 
+/** What OpenAPI says of a schema. It is not zod's global registry, which an operator's own code shares. */
+export const documentation: z.core.$ZodRegistry<{ id?: string; description?: string }> = z.registry();
+
+/** Lists a schema among OpenAPI's components. Generated clients call it by this name, so a name is permanent. */
+export function named<T extends z.ZodMiniType>(id: string, schema: T): T {
+  documentation.add(schema, { id });
+  return schema;
+}
+
 export const message = z.object({ mensaje: string });
 
 export function data<T extends z.ZodMiniType>(datos: T): z.ZodMiniObject<{ datos: T }> {

@@ -66,3 +66,14 @@ test('assets are cached for good under their version, and the page that names it
   const headers = { 'If-None-Match': (await w.call('GET /assets/icon.svg')).headers.get('ETag') };
   expect((await w.call('GET /assets/icon.svg', { headers })).status).toBe(304);
 });
+
+test('OpenAPI names its schemas, and every name that it uses is defined', async () => {
+  const { text, body } = await (await createWorld()).call('GET /openapi.json');
+  const used = new Set([...text.matchAll(/"\$ref":"(.*?)"/g)].map(([, path]) => path));
+  const defined = Object.keys(body.components.schemas);
+  expect([...used].sort()).toEqual(defined.map((name) => `#/components/schemas/${name}`).sort());
+  expect(defined).toEqual(expect.arrayContaining(['Error', 'Usuario', 'Empresa', 'Miembro', 'Login', 'Novedades']));
+  const { responses } = body.paths['/api/usuarios'].get;
+  expect(responses[200].content['application/json'].schema.properties.datos.items.$ref).toMatch(/Miembro$/);
+  expect(responses[401].content['application/json'].schema.$ref).toMatch(/Error$/);
+});

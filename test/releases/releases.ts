@@ -1,3 +1,5 @@
+import { parseInlined } from '../../src/contract/openapi.ts';
+
 // Every folder of test/fixtures/releases is a release that must go on working.
 const FILES = import.meta.glob('../fixtures/releases/*/*.{json,sql}', {
   query: '?raw',
@@ -12,6 +14,6 @@ export const RELEASES = [...new Set(Object.keys(FILES).map((path) => path.split(
     ...JSON.parse(text('release.json')),
     databaseScript: text('database.sql'),
     exported: text('export.json'),
-    openApi: JSON.parse(text('openapi.json')),
+    openApi: parseInlined(text('openapi.json')),
   };
 });

@@ -6,6 +6,7 @@ import { decodeJwt, SignJWT } from 'jose';
 import { TOTP } from 'otpauth';
 import { expect, inject, onTestFinished, vi } from 'vitest';
 import english from '../../src/contract/languages/en.ts';
+import { parseInlined } from '../../src/contract/openapi.ts';
 import worker from '../../src/index.ts';
 import { retell } from '../../src/platform/language.ts';
 import { linkIn, ROOT } from './demo.ts';
@@ -75,7 +76,7 @@ export async function createWorld(settings = {}, app = worker, databaseScript = 
   const contexts = [];
   const logs = [];
   for (const level of ['info', 'warn', 'error']) vi.spyOn(console, level).mockImplementation((line) => logs.push(line));
-  openApi ??= await (await worker.fetch(new Request('https://auth.test/openapi.json'), defaults)).json();
+  openApi ??= parseInlined(await (await worker.fetch(new Request('https://auth.test/openapi.json'), defaults)).text());
 
   const world = {
     env: { ...defaults, ...settings },

@@ -7,6 +7,7 @@ import {
   data,
   message,
   messageAndData,
+  named,
   nullableString,
   page,
   type Specs,
@@ -16,24 +17,30 @@ import {
 
 const optionalFields = { password: z.optional(newPassword('password')), estado };
 
-const cuenta = z.object({
-  id: string,
-  email: string,
-  nombre: string,
-  estado: boolean,
-  email_verificado: boolean,
-  superadmin: boolean,
-  tiene_2fa: boolean,
-  ...timestamps,
-});
+const cuenta = named(
+  'Cuenta',
+  z.object({
+    id: string,
+    email: string,
+    nombre: string,
+    estado: boolean,
+    email_verificado: boolean,
+    superadmin: boolean,
+    tiene_2fa: boolean,
+    ...timestamps,
+  }),
+);
 
-export const membresia = z.object({
-  empresa_id: string,
-  nombre: string,
-  nombre_comercial: nullableString,
-  rol,
-  estado: boolean,
-});
+export const membresia = named(
+  'Membresia',
+  z.object({
+    empresa_id: string,
+    nombre: string,
+    nombre_comercial: nullableString,
+    rol,
+    estado: boolean,
+  }),
+);
 
 export type Cuenta = z.output<typeof cuenta>;
 export type Membresia = z.output<typeof membresia>;
@@ -57,7 +64,7 @@ export const accountApi = {
     summary: 'One account, with its memberships',
     access: 'superadmin',
     params: idParam,
-    answer: data(z.extend(cuenta, { empresas: z.array(membresia) })),
+    answer: data(named('CuentaConEmpresas', z.extend(cuenta, { empresas: z.array(membresia) }))),
   },
   'PUT /api/adminapp/usuarios/:id': {
     summary: 'Change the fields sent; a new address or password, or deactivation, ends its logins',

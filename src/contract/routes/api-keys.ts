@@ -4,7 +4,7 @@ import { NEWS_HEADERS, novedades } from '../news.ts';
 import { pageQuery } from '../paging.ts';
 import { say } from '../phrases.ts';
 import type { Specs } from '../spec.ts';
-import { message, messageAndData, nullableString, page, string, strings } from '../spec.ts';
+import { message, messageAndData, named, nullableString, page, string, strings } from '../spec.ts';
 
 const BAD_EXPIRY = say('expira_en debe ser una fecha y hora futura, en ISO 8601');
 
@@ -12,14 +12,17 @@ const expiry = z.iso
   .datetime({ offset: true, error: BAD_EXPIRY })
   .check(z.refine((time) => Date.parse(time) > Date.now() && new Date(time).getUTCFullYear() <= 9999, BAD_EXPIRY));
 const newKey = object({ nombre, permisos: z._default(permissionList, []), expira_en: z.nullish(expiry) });
-const clave = z.object({
-  id: string,
-  nombre: string,
-  permisos: strings,
-  expira_en: nullableString,
-  ultimo_uso: nullableString,
-  created_at: string,
-});
+const clave = named(
+  'Clave',
+  z.object({
+    id: string,
+    nombre: string,
+    permisos: strings,
+    expira_en: nullableString,
+    ultimo_uso: nullableString,
+    created_at: string,
+  }),
+);
 
 export type Clave = z.output<typeof clave>;
 export type NewKey = z.output<typeof newKey>;
@@ -36,7 +39,7 @@ export const apiKeyApi = {
     access: 'admin',
     needsRecentLogin: true,
     body: newKey,
-    answer: messageAndData(z.extend(clave, { clave: string })),
+    answer: messageAndData(named('ClaveCreada', z.extend(clave, { clave: string }))),
     created: true,
     errors: ['limite_alcanzado'],
   },
@@ -46,7 +49,7 @@ export const apiKeyApi = {
     access: 'key',
     headers: NEWS_HEADERS,
     answer: z.object({
-      datos: z.object({ id: string, empresa_id: string, nombre: string, permisos: strings }),
+      datos: named('ClaveVerificada', z.object({ id: string, empresa_id: string, nombre: string, permisos: strings })),
       novedades: z.optional(novedades),
     }),
   },

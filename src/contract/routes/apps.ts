@@ -3,7 +3,7 @@ import { flag, idParam, nombre, object, text } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import { say } from '../phrases.ts';
 import type { Specs } from '../spec.ts';
-import { boolean, data, message, messageAndData, nullableString, page, string, timestamps } from '../spec.ts';
+import { boolean, data, message, messageAndData, named, nullableString, page, string, timestamps } from '../spec.ts';
 
 const MAX_URIS = 20;
 
@@ -40,16 +40,21 @@ const newApp = object({
 });
 const appChanges = z.extend(z.partial(newApp), { renovar_secreto: z.optional(flag('renovar_secreto')) });
 
-const aplicacion = z.object({
-  id: string,
-  nombre: string,
-  url: nullableString,
-  redirect_uris: z.array(string),
-  post_logout_redirect_uris: z.array(string),
-  publica: boolean,
-  ...timestamps,
-});
-const withSecret = messageAndData(z.extend(aplicacion, { client_secret: z.optional(string) }));
+const aplicacion = named(
+  'Aplicacion',
+  z.object({
+    id: string,
+    nombre: string,
+    url: nullableString,
+    redirect_uris: z.array(string),
+    post_logout_redirect_uris: z.array(string),
+    publica: boolean,
+    ...timestamps,
+  }),
+);
+const withSecret = messageAndData(
+  named('AplicacionConSecreto', z.extend(aplicacion, { client_secret: z.optional(string) })),
+);
 
 export type Aplicacion = z.output<typeof aplicacion>;
 export type NewApp = z.output<typeof newApp>;

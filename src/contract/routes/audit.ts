@@ -1,21 +1,24 @@
 import * as z from 'zod/mini';
 import { moment, text, uuid } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
-import { nullableString, type Specs, string } from '../spec.ts';
+import { named, nullableString, type Specs, string } from '../spec.ts';
 
-const evento = z.object({
-  id: string,
-  accion: string,
-  actor_id: nullableString,
-  actor_email: nullableString,
-  usuario_id: nullableString,
-  usuario_email: nullableString,
-  empresa_id: nullableString,
-  ip: nullableString,
-  detalle: z.nullable(z.record(string, z.unknown())),
-  created_at: string,
-  request_id: nullableString,
-});
+const evento = named(
+  'Evento',
+  z.object({
+    id: string,
+    accion: string,
+    actor_id: nullableString,
+    actor_email: nullableString,
+    usuario_id: nullableString,
+    usuario_email: nullableString,
+    empresa_id: nullableString,
+    ip: nullableString,
+    detalle: z.nullable(z.record(string, z.unknown())),
+    created_at: string,
+    request_id: nullableString,
+  }),
+);
 
 const filters = z.extend(pageQuery, {
   accion: z.optional(text('accion')),

@@ -8,6 +8,7 @@ import {
   data,
   message,
   messageAndData,
+  named,
   nullableString,
   page,
   type Specs,
@@ -34,19 +35,22 @@ const platformChanges = object({
   exige_sso: z.optional(z.literal(false, say('exige_sso debe ser false: aquí solo se desactiva'))),
 });
 
-export const empresa = z.object({
-  id: string,
-  nombre: string,
-  nombre_comercial: nullableString,
-  nif: nullableString,
-  email: nullableString,
-  telefono: nullableString,
-  direccion: nullableString,
-  exige_2fa: boolean,
-  exige_sso: boolean,
-  estado: boolean,
-  ...timestamps,
-});
+export const empresa = named(
+  'Empresa',
+  z.object({
+    id: string,
+    nombre: string,
+    nombre_comercial: nullableString,
+    nif: nullableString,
+    email: nullableString,
+    telefono: nullableString,
+    direccion: nullableString,
+    exige_2fa: boolean,
+    exige_sso: boolean,
+    estado: boolean,
+    ...timestamps,
+  }),
+);
 
 export type Empresa = z.output<typeof empresa>;
 export type CompanyChanges = z.output<typeof platformChanges>;

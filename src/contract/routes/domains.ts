@@ -4,7 +4,7 @@ import { idParam, object } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import { say } from '../phrases.ts';
 import type { Specs } from '../spec.ts';
-import { boolean, message, messageAndData, page, string } from '../spec.ts';
+import { boolean, message, messageAndData, named, page, string } from '../spec.ts';
 
 const BAD_DOMAIN = say('dominio debe ser como empresa.com');
 
@@ -13,14 +13,17 @@ const typedDomain = z.string(BAD_DOMAIN).check(
   z.refine(isEmail, BAD_DOMAIN),
   z.overwrite(domainOf),
 );
-const dominio = z.object({
-  id: string,
-  dominio: string,
-  txt_nombre: string,
-  txt_valor: string,
-  verificado: boolean,
-  created_at: string,
-});
+const dominio = named(
+  'Dominio',
+  z.object({
+    id: string,
+    dominio: string,
+    txt_nombre: string,
+    txt_valor: string,
+    verificado: boolean,
+    created_at: string,
+  }),
+);
 
 export type Dominio = z.output<typeof dominio>;
 

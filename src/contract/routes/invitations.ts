@@ -2,18 +2,21 @@ import * as z from 'zod/mini';
 import { email } from '../address.ts';
 import { idParam, linkToken, newPassword, nombre, object, profileIds, queryFlag, rol, uuid } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
-import { boolean, data, message, messageAndData, page, type Specs, string, strings } from '../spec.ts';
+import { boolean, data, message, messageAndData, named, page, type Specs, string, strings } from '../spec.ts';
 import { DELIVERY_STATES } from '../vocabulary.ts';
 
-const invitacion = z.object({
-  id: string,
-  email: string,
-  rol,
-  perfiles: z.optional(strings),
-  entrega: z.enum(DELIVERY_STATES),
-  created_at: string,
-  expira_en: string,
-});
+const invitacion = named(
+  'Invitacion',
+  z.object({
+    id: string,
+    email: string,
+    rol,
+    perfiles: z.optional(strings),
+    entrega: z.enum(DELIVERY_STATES),
+    created_at: string,
+    expira_en: string,
+  }),
+);
 const listQuery = z.extend(pageQuery, { vencidas: z.optional(queryFlag('vencidas')) });
 
 export type InvitationQuery = z.output<typeof listQuery>;
@@ -69,7 +72,9 @@ export const invitationApi = {
     summary: 'What a mailed invitation offers; uses nothing up',
     access: 'public',
     body: object({ token: linkToken }),
-    answer: data(z.object({ email: string, rol, empresa: string, requiere_password: boolean })),
+    answer: data(
+      named('InvitacionRecibida', z.object({ email: string, rol, empresa: string, requiere_password: boolean })),
+    ),
     errors: ['invitacion_invalida', 'invitacion_vencida'],
   },
   'POST /api/auth/aceptar-invitacion': {

@@ -3,22 +3,36 @@ import { email } from '../address.ts';
 import { estado, idParam, newPassword, nombre, object, profileIds, rol, uuid } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import type { Specs } from '../spec.ts';
-import { boolean, message, messageAndData, nullableString, page, string, strings, timestamps } from '../spec.ts';
+import {
+  boolean,
+  documentation,
+  message,
+  messageAndData,
+  named,
+  nullableString,
+  page,
+  string,
+  strings,
+  timestamps,
+} from '../spec.ts';
 
-const miembro = z.object({
-  id: string,
-  email: string,
-  nombre: string,
-  rol,
-  estado: boolean,
-  tiene_2fa: boolean,
-  email_verificado: boolean,
-  ultimo_acceso: nullableString,
-  perfiles: z.optional(strings),
-  ...timestamps,
-});
+const miembro = named(
+  'Miembro',
+  z.object({
+    id: string,
+    email: string,
+    nombre: string,
+    rol,
+    estado: boolean,
+    tiene_2fa: boolean,
+    email_verificado: boolean,
+    ultimo_acceso: nullableString,
+    perfiles: z.optional(strings),
+    ...timestamps,
+  }),
+);
 const membershipParams = z.object({ id: uuid('id'), usuario_id: uuid('usuario_id') });
-const forbidden = z.optional(z.unknown()).register(z.globalRegistry, { description: 'Never accepted here: 403' });
+const forbidden = z.optional(z.unknown()).register(documentation, { description: 'Never accepted here: 403' });
 
 export type Miembro = z.output<typeof miembro>;
 

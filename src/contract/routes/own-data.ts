@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import { object, rol, tema } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import type { Specs } from '../spec.ts';
-import { boolean, data, message, nullableString, string, timestamps } from '../spec.ts';
+import { boolean, data, message, named, nullableString, string, timestamps } from '../spec.ts';
 import { membresia } from './accounts.ts';
 import { PROOF_ERRORS, proofOfIdentity } from './second-factor.ts';
 
@@ -17,40 +17,43 @@ const evento = z.object({
   es_afectado: boolean,
 });
 
-const ownData = z.object({
-  cuenta: z.object({
-    id: string,
-    email: string,
-    email_pendiente: nullableString,
-    nombre: string,
-    tema,
-    idioma: nullableString,
-    email_verificado: boolean,
-    superadmin: boolean,
-    tiene_2fa: boolean,
-    ...timestamps,
-  }),
-  empresas: z.array(z.extend(membresia, { ultimo_acceso: nullableString, ...timestamps })),
-  sesiones: z.array(
-    z.object({
+const ownData = named(
+  'MisDatos',
+  z.object({
+    cuenta: z.object({
       id: string,
-      ip: nullableString,
-      user_agent: nullableString,
-      metodo: nullableString,
-      created_at: string,
-      expira_en: string,
+      email: string,
+      email_pendiente: nullableString,
+      nombre: string,
+      tema,
+      idioma: nullableString,
+      email_verificado: boolean,
+      superadmin: boolean,
+      tiene_2fa: boolean,
+      ...timestamps,
     }),
-  ),
-  invitaciones: z.array(z.object({ empresa: string, rol, created_at: string, expira_en: string })),
-  correos: z.array(z.object({ tipo: string, destinatario: string, estado: string, created_at: string })),
-  passkeys: z.array(z.object({ nombre: string, ultimo_uso: nullableString, created_at: string })),
-  sso: z.array(z.object({ empresa_id: string, sub: string, created_at: string })),
-  directorios: z.array(z.object({ empresa_id: string, atributos: z.record(string, z.unknown()) })),
-  redes: z.array(string),
-  eventos: z.array(evento),
-  /** Pass it as `?cursor=` for older events. */
-  eventos_siguiente: nullableString,
-});
+    empresas: z.array(z.extend(membresia, { ultimo_acceso: nullableString, ...timestamps })),
+    sesiones: z.array(
+      z.object({
+        id: string,
+        ip: nullableString,
+        user_agent: nullableString,
+        metodo: nullableString,
+        created_at: string,
+        expira_en: string,
+      }),
+    ),
+    invitaciones: z.array(z.object({ empresa: string, rol, created_at: string, expira_en: string })),
+    correos: z.array(z.object({ tipo: string, destinatario: string, estado: string, created_at: string })),
+    passkeys: z.array(z.object({ nombre: string, ultimo_uso: nullableString, created_at: string })),
+    sso: z.array(z.object({ empresa_id: string, sub: string, created_at: string })),
+    directorios: z.array(z.object({ empresa_id: string, atributos: z.record(string, z.unknown()) })),
+    redes: z.array(string),
+    eventos: z.array(evento),
+    /** Pass it as `?cursor=` for older events. */
+    eventos_siguiente: nullableString,
+  }),
+);
 
 export type OwnData = z.output<typeof ownData>;
 

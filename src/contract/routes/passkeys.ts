@@ -2,26 +2,39 @@ import * as z from 'zod/mini';
 import { idParam, nombre, object } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import type { Specs } from '../spec.ts';
-import { boolean, data, message, messageAndData, nullableString, page, string } from '../spec.ts';
+import { boolean, data, message, messageAndData, named, nullableString, page, string } from '../spec.ts';
 import { assertion, attestation } from '../webauthn.ts';
 import { loginData, wantedCompany } from './login.ts';
 import { PROOF_ERRORS, proofOfIdentity } from './second-factor.ts';
 
-const passkey = z.object({ id: string, nombre: string, ultimo_uso: nullableString, created_at: string });
+const passkey = named(
+  'Passkey',
+  z.object({ id: string, nombre: string, ultimo_uso: nullableString, created_at: string }),
+);
 const publicKeyType = z.literal('public-key');
 const insisted = z.literal('required');
 
-const requestOptions = z.object({ challenge: string, rpId: string, timeout: z.number(), userVerification: insisted });
-const creationOptions = z.object({
-  challenge: string,
-  rp: z.object({ id: string, name: string }),
-  user: z.object({ id: string, name: string, displayName: string }),
-  pubKeyCredParams: z.array(z.object({ type: publicKeyType, alg: z.number() })),
-  excludeCredentials: z.array(z.object({ type: publicKeyType, id: string })),
-  authenticatorSelection: z.object({ residentKey: insisted, requireResidentKey: boolean, userVerification: insisted }),
-  attestation: z.literal('none'),
-  timeout: z.number(),
-});
+const requestOptions = named(
+  'OpcionesDeLogin',
+  z.object({ challenge: string, rpId: string, timeout: z.number(), userVerification: insisted }),
+);
+const creationOptions = named(
+  'OpcionesDeRegistro',
+  z.object({
+    challenge: string,
+    rp: z.object({ id: string, name: string }),
+    user: z.object({ id: string, name: string, displayName: string }),
+    pubKeyCredParams: z.array(z.object({ type: publicKeyType, alg: z.number() })),
+    excludeCredentials: z.array(z.object({ type: publicKeyType, id: string })),
+    authenticatorSelection: z.object({
+      residentKey: insisted,
+      requireResidentKey: boolean,
+      userVerification: insisted,
+    }),
+    attestation: z.literal('none'),
+    timeout: z.number(),
+  }),
+);
 
 export type Passkey = z.output<typeof passkey>;
 export type CreationOptions = z.output<typeof creationOptions>;

@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import { idioma, nombre, object, tema, uuid } from '../fields.ts';
 import { NEWS_HEADERS, novedades } from '../news.ts';
 import type { Specs } from '../spec.ts';
-import { data, message, messageAndData, nullableString, string, strings } from '../spec.ts';
+import { data, message, messageAndData, named, nullableString, string, strings } from '../spec.ts';
 import { identity, listedCompanies, onlyIfTrue, profile, usuario } from './login.ts';
 
 export const profileApi = {
@@ -12,21 +12,24 @@ export const profileApi = {
     allowsSso: true,
     checksOwnLiveness: true,
     answer: data(
-      z.object({
-        ...profile,
-        empresa_id: nullableString,
-        empresas: z.optional(listedCompanies),
-        idioma: z.optional(string),
-        permisos: z.optional(strings),
-        tiene_2fa: onlyIfTrue,
-        tiene_passkey: onlyIfTrue,
-        /** This login passed a second factor. */
-        cumple_2fa: onlyIfTrue,
-        /** This login was made by the company's provider. */
-        sso: onlyIfTrue,
-        codigos_restantes: z.optional(z.number()),
-        email_verificado: z.optional(z.literal(false)),
-      }),
+      named(
+        'Me',
+        z.object({
+          ...profile,
+          empresa_id: nullableString,
+          empresas: z.optional(listedCompanies),
+          idioma: z.optional(string),
+          permisos: z.optional(strings),
+          tiene_2fa: onlyIfTrue,
+          tiene_passkey: onlyIfTrue,
+          /** This login passed a second factor. */
+          cumple_2fa: onlyIfTrue,
+          /** This login was made by the company's provider. */
+          sso: onlyIfTrue,
+          codigos_restantes: z.optional(z.number()),
+          email_verificado: z.optional(z.literal(false)),
+        }),
+      ),
     ),
   },
   'PUT /api/auth/me': {
@@ -43,7 +46,7 @@ export const profileApi = {
     checksOwnLiveness: true,
     headers: NEWS_HEADERS,
     answer: z.object({
-      datos: z.object({ ...identity, empresa_id: nullableString, permisos: z.optional(strings) }),
+      datos: named('Identidad', z.object({ ...identity, empresa_id: nullableString, permisos: z.optional(strings) })),
       novedades: z.optional(novedades),
     }),
   },
@@ -53,7 +56,7 @@ export const profileApi = {
     allowsSso: true,
     checksOwnLiveness: true,
     body: object({ empresa_id: uuid('empresa_id') }),
-    answer: messageAndData(z.object({ token: string, usuario })),
+    answer: messageAndData(named('EmpresaSeleccionada', z.object({ token: string, usuario }))),
     errors: ['empresa_no_asignada', 'requiere_2fa', 'requiere_sso'],
   },
   'PUT /api/auth/tema': {

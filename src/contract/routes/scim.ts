@@ -1,9 +1,9 @@
 import * as z from 'zod/mini';
 import type { Specs } from '../spec.ts';
-import { data, message, messageAndData, string } from '../spec.ts';
+import { data, message, messageAndData, named, string } from '../spec.ts';
 
 const scim = { access: 'protocol', produces: 'application/scim+json' } as const;
-const directory = z.object({ url: string, created_at: string });
+const directory = named('Directorio', z.object({ url: string, created_at: string }));
 
 export const scimApi = {
   'GET /api/empresa/scim': {
@@ -16,7 +16,7 @@ export const scimApi = {
     summary: 'Make the SCIM token, which is shown once and replaces any earlier one',
     access: 'admin',
     needsRecentLogin: true,
-    answer: messageAndData(z.extend(directory, { token: string })),
+    answer: messageAndData(named('DirectorioConToken', z.extend(directory, { token: string }))),
     created: true,
   },
   'DELETE /api/empresa/scim': {

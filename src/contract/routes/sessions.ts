@@ -2,17 +2,20 @@ import * as z from 'zod/mini';
 import { idParam } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import type { Specs } from '../spec.ts';
-import { boolean, message, nullableString, page, string } from '../spec.ts';
+import { boolean, message, named, nullableString, page, string } from '../spec.ts';
 
-const sesion = z.object({
-  id: string,
-  created_at: string,
-  expira_en: string,
-  ip: nullableString,
-  user_agent: nullableString,
-  metodo: string,
-  actual: boolean,
-});
+const sesion = named(
+  'Sesion',
+  z.object({
+    id: string,
+    created_at: string,
+    expira_en: string,
+    ip: nullableString,
+    user_agent: nullableString,
+    metodo: string,
+    actual: boolean,
+  }),
+);
 
 export type Sesion = z.output<typeof sesion>;
 

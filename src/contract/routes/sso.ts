@@ -3,17 +3,20 @@ import { email } from '../address.ts';
 import { flag, linkToken, object, text, uuid } from '../fields.ts';
 import { say } from '../phrases.ts';
 import type { Specs } from '../spec.ts';
-import { boolean, data, message, messageAndData, string, timestamps } from '../spec.ts';
+import { boolean, data, message, messageAndData, named, string, timestamps } from '../spec.ts';
 import { loginData } from './login.ts';
 
-const conexion = z.object({
-  issuer: string,
-  client_id: string,
-  alta_automatica: boolean,
-  obligatorio: boolean,
-  redirect_uri: string,
-  ...timestamps,
-});
+const conexion = named(
+  'ConexionSso',
+  z.object({
+    issuer: string,
+    client_id: string,
+    alta_automatica: boolean,
+    obligatorio: boolean,
+    redirect_uri: string,
+    ...timestamps,
+  }),
+);
 
 function filled(name: string, maxLength: number): z.ZodMiniString<string> {
   return text(name, maxLength).check(

@@ -1,17 +1,20 @@
 import * as z from 'zod/mini';
 import { idParam } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
-import { data, message, nullableString, page, type Specs, string } from '../spec.ts';
+import { data, message, named, nullableString, page, type Specs, string } from '../spec.ts';
 
-const correo = z.object({
-  id: string,
-  tipo: string,
-  destinatario: string,
-  estado: z.enum(['pendiente', 'fallido']),
-  intentos: z.number(),
-  causa: nullableString,
-  created_at: string,
-});
+const correo = named(
+  'Correo',
+  z.object({
+    id: string,
+    tipo: string,
+    destinatario: string,
+    estado: z.enum(['pendiente', 'fallido']),
+    intentos: z.number(),
+    causa: nullableString,
+    created_at: string,
+  }),
+);
 
 export type Correo = z.output<typeof correo>;
 

@@ -3,7 +3,7 @@ import { flag, idParam, object, setOf, text, uuid } from '../fields.ts';
 import { pageQuery } from '../paging.ts';
 import { say } from '../phrases.ts';
 import type { Specs } from '../spec.ts';
-import { boolean, message, messageAndData, nullableString, page, string, strings, timestamps } from '../spec.ts';
+import { boolean, message, messageAndData, named, nullableString, page, string, strings, timestamps } from '../spec.ts';
 import { AUDIT_ACTIONS, DELIVERY_STATES } from '../vocabulary.ts';
 
 const action = z.enum(AUDIT_ACTIONS, say('acciones debe nombrar acciones de la auditoría'));
@@ -13,23 +13,29 @@ const webhookChanges = z.extend(z.partial(newWebhook), {
   renovar_secreto: z.optional(flag('renovar_secreto')),
 });
 
-const webhook = z.object({
-  id: string,
-  url: string,
-  acciones: z.nullable(strings),
-  activo: boolean,
-  anterior_hasta: nullableString,
-  ...timestamps,
-});
-const entrega = z.object({
-  /** The event's, which is also its `webhook-id`. */
-  id: string,
-  accion: string,
-  estado: z.enum(DELIVERY_STATES),
-  intentos: z.number(),
-  causa: nullableString,
-  created_at: string,
-});
+const webhook = named(
+  'Webhook',
+  z.object({
+    id: string,
+    url: string,
+    acciones: z.nullable(strings),
+    activo: boolean,
+    anterior_hasta: nullableString,
+    ...timestamps,
+  }),
+);
+const entrega = named(
+  'Entrega',
+  z.object({
+    /** The event's, which is also its `webhook-id`. */
+    id: string,
+    accion: string,
+    estado: z.enum(DELIVERY_STATES),
+    intentos: z.number(),
+    causa: nullableString,
+    created_at: string,
+  }),
+);
 
 export type Webhook = z.output<typeof webhook>;
 export type Entrega = z.output<typeof entrega>;
@@ -48,7 +54,7 @@ export const webhookApi = {
     access: 'superadmin',
     needsRecentLogin: true,
     body: newWebhook,
-    answer: messageAndData(z.extend(webhook, { secreto: string })),
+    answer: messageAndData(named('WebhookCreado', z.extend(webhook, { secreto: string }))),
     created: true,
     errors: ['limite_alcanzado', 'cifrado_no_disponible'],
   },
@@ -58,7 +64,7 @@ export const webhookApi = {
     needsRecentLogin: true,
     params: idParam,
     body: webhookChanges,
-    answer: messageAndData(z.extend(webhook, { secreto: z.optional(string) })),
+    answer: messageAndData(named('WebhookActualizado', z.extend(webhook, { secreto: z.optional(string) }))),
     errors: ['cifrado_no_disponible'],
   },
   'DELETE /api/adminapp/webhooks/:id': {

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { ERRORS, type ErrorCode } from '../../contract/errors.ts';
-import type { Content, JsonSchema, OpenApi, Operation } from '../../contract/openapi.ts';
-import type { Access, Spec } from '../../contract/spec.ts';
+import { type Content, type JsonSchema, type OpenApi, type Operation, SCHEMAS_PATH } from '../../contract/openapi.ts';
+import { type Access, documentation, named, type Spec } from '../../contract/spec.ts';
 import { VERSION } from '../../generated/version.ts';
 import type { Route } from '../../platform/http/route.ts';
 
@@ -21,11 +21,23 @@ const AUDIENCE: Record<Access, { tag: string; description: string }> = {
   superadmin: { tag: 'Platform', description: "Needs a superadmin's token." },
 };
 
+/** Filled as the routes are described. */
+const namedSchemas: Record<string, JsonSchema> = {};
+
 /** Answers too are described as input, which leaves objects open: a release may add a field. */
 function jsonSchema(schema: z.ZodMiniType): JsonSchema {
-  const { $schema: _dialect, ...rest } = z.toJSONSchema(schema, { io: 'input' });
+  const text = JSON.stringify(z.toJSONSchema(schema, { io: 'input', metadata: documentation }));
+  const { $schema: _dialect, $defs, ...rest }: JsonSchema = JSON.parse(text.replaceAll('#/$defs/', SCHEMAS_PATH));
+  for (const [name, { id: _id, ...definition }] of Object.entries($defs ?? {})) namedSchemas[name] = definition;
   return rest;
 }
+
+const failure = z.object({
+  estado: z.literal('error'),
+  mensaje: z.string(),
+  codigo: z.enum(Object.keys(ERRORS)),
+  errores: z.optional(z.array(named('ErrorDeCampo', z.object({ campo: z.string(), mensaje: z.string() })))),
+});
 
 function json(schema: z.ZodMiniType): Content {
   return { 'application/json': { schema: jsonSchema(schema) } };
@@ -53,13 +65,15 @@ function errorCodes({ method, spec }: Route): ErrorCode[] {
 }
 
 function errorResponses(route: Route): Operation['responses'] {
-  const errores = z.optional(z.array(z.object({ campo: z.string(), mensaje: z.string() })));
   const byStatus = Map.groupBy(errorCodes(route), (code) => ERRORS[code][0]);
   return Object.fromEntries(
     [...byStatus].map(([status, codes]) => {
-      const envelope = z.object({ estado: z.literal('error'), mensaje: z.string(), codigo: z.enum(codes) });
+      const schema: JsonSchema = {
+        $ref: `${SCHEMAS_PATH}Error`,
+        properties: { codigo: { type: 'string', enum: codes } },
+      };
       const description = codes.map((code) => `${code}: ${ERRORS[code][1]}`).join('\n');
-      return [status, { description, content: json(status === 400 ? z.extend(envelope, { errores }) : envelope) }];
+      return [status, { description, content: { 'application/json': { schema } } }];
     }),
   );
 }
@@ -138,7 +152,10 @@ function describe(routes: Route[], documents: DescribedDocument[]): object {
     openapi: '3.1.0',
     info: { title: 'Llavero', version: VERSION, license: { name: 'MIT', identifier: 'MIT' } },
     servers: [{ url: '/' }],
-    components: { securitySchemes: { bearer: { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' } } },
+    components: {
+      schemas: { Error: jsonSchema(failure), ...namedSchemas },
+      securitySchemes: { bearer: { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' } },
+    },
     paths,
   };
 }

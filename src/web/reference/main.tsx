@@ -1,7 +1,7 @@
 // The interactive reference at /docs, drawn from /openapi.json.
 import { render, type VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { OpenApi, Operation } from '../../contract/openapi.ts';
+import { type OpenApi, type Operation, parseInlined } from '../../contract/openapi.ts';
 import { exampleOf, outline } from './schema-text.ts';
 
 interface Endpoint extends Operation {
@@ -131,7 +131,7 @@ const root = document.getElementById('app') ?? document.body;
 const response = await fetch('/openapi.json');
 render(
   response.ok ? (
-    <Reference api={await response.json()} />
+    <Reference api={parseInlined(await response.text())} />
   ) : (
     <p role="alert">/openapi.json answered {response.status}.</p>
   ),
