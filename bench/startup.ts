@@ -1,4 +1,3 @@
-import { ok } from 'node:assert/strict';
 import { gzipSync } from 'node:zlib';
 import { call, median, printTable, takeTurns } from './measure.ts';
 import { type Bundle, bundle, llaveroSettings, SECRET, startDatabase, startWorkers } from './rig.ts';
@@ -13,26 +12,11 @@ function loadable({ modules, ...compatibility }: Bundle, env: object): object {
   return { ...compatibility, mainModule: modules[0].path, modules: Object.fromEntries(entries), env };
 }
 
-/** The same bundle with the pages' scripts and styles emptied. */
-async function withoutPages({ modules: [entry, ...rest], ...compatibility }: Bundle): Promise<Bundle> {
-  const { transform } = await import('esbuild');
-  let code = entry.contents.toString();
-  for (const asset of Object.values(await import('../src/generated/assets.ts')).flatMap((each) =>
-    typeof each === 'string' ? each : Object.values(each),
-  )) {
-    const literal = (await transform(`x=${JSON.stringify(asset)}`, { minify: true })).code.slice(2, -2);
-    ok(code.includes(literal), 'an asset was not found in the bundle');
-    code = code.replace(literal, '""');
-  }
-  return { ...compatibility, modules: [{ ...entry, contents: Buffer.from(code) }, ...rest] };
-}
-
 export async function startup(): Promise<void> {
   const database = await startDatabase('both', 100);
   const settings = llaveroSettings(database.url);
   const subjects: [name: string, bundle: Bundle, env: object, path: string][] = [
     ['Llavero', bundle('llavero'), settings, '/api/version'],
-    ['Llavero without the pages', await withoutPages(bundle('llavero')), settings, '/api/version'],
     ['Better Auth', bundle('peer'), { DATABASE_URL: database.url, SECRET }, '/api/auth/ok'],
   ];
   const BUNDLES = Object.fromEntries(subjects.map(([name, code, env]) => [name, loadable(code, env)]));

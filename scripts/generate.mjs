@@ -12,12 +12,11 @@ import {
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const out = join(root, 'src/generated');
-
-const typeOf = (value) => (typeof value === 'string' ? 'string' : 'Record<string, string>');
 
 function writeSource(name, source) {
   const file = join(out, name);
@@ -30,7 +29,7 @@ function writeSource(name, source) {
 
 function writeModule(name, constants) {
   const lines = Object.entries(constants).map(
-    ([key, value]) => `export const ${key}: ${typeOf(value)} = ${JSON.stringify(value)};\n`,
+    ([key, value]) => `export const ${key}: string = ${JSON.stringify(value)};\n`,
   );
   writeSource(name, lines.join(''));
 }
@@ -85,7 +84,8 @@ const assets = {
   DOCS_JS: bundle('src/web/reference/main.tsx').text,
   STYLE_CSS: bundle('src/web/style.css').text,
 };
-writeModule('assets.ts', assets);
+// Compressed, they are under half as much for every new isolate to parse.
+writeModule('assets.ts', { PACKED_ASSETS: gzipSync(JSON.stringify(assets), { level: 9 }).toString('base64') });
 writeModule('version.ts', {
   VERSION: JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).version,
   ASSETS_VERSION: createHash('sha256')

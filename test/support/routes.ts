@@ -1,7 +1,7 @@
 // One row for every route that the app mounts: who may call it, its budget of round trips, and a valid call.
 
 import { decodeJwt } from 'jose';
-import { CHUNKS } from '../../src/generated/assets.ts';
+import { assets } from '../../src/features/site/assets.ts';
 import { OWN_PAGE, registerApp, WITH_OIDC } from './apps.ts';
 import { addPasskey, assertionBy, softwareAuthenticator } from './authenticator.ts';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT } from './demo.ts';
@@ -127,7 +127,7 @@ export const ROUTES = {
   'GET /': [PUBLIC, 0],
   'GET /docs': [PUBLIC, 0],
   'GET /assets/app.js': [PUBLIC, 0],
-  'GET /assets/chunks/:name': [PUBLIC, 0, () => ({ params: Object.keys(CHUNKS) })],
+  'GET /assets/chunks/:name': [PUBLIC, 0, async () => ({ params: Object.keys((await assets()).CHUNKS) })],
   'GET /assets/phrases.json': [PUBLIC, 0],
   'GET /assets/docs.js': [PUBLIC, 0],
   'GET /assets/style.css': [PUBLIC, 0],

@@ -10,6 +10,7 @@ import { appPage, assetsVersion, pageResponse } from '../../platform/http/page.t
 import type { Route } from '../../platform/http/route.ts';
 import type { AppEnv, Scope } from '../../platform/http/scope.ts';
 import { catalogueOf } from '../../platform/language.ts';
+import { assets } from './assets.ts';
 import type { DescribedDocument } from './openapi.ts';
 
 /** Something served by GET, to anyone, outside the envelope. */
@@ -30,11 +31,6 @@ function accentRules({ light, dark }: Brand): string {
   const rule = (selector: string, { strong, soft }: Accent): string =>
     `${selector}{--accent:${strong};--accent-soft:${soft}}`;
   return rule(':root', light) + rule(':root[data-theme=dark]', dark);
-}
-
-// Imported on first use, so that the API's start-up evaluates none of it.
-function assets(): Promise<typeof import('../../generated/assets.ts')> {
-  return import('../../generated/assets.ts');
 }
 
 /** A script uses the phrases that stand in it. What signing in loads is the entry and the chunks that it imports at once. */

@@ -15,7 +15,7 @@ import { callOut, isCallable, OutboundError } from '../../platform/outbound.ts';
 import type { ProviderClaims } from './identity.ts';
 import { providerClaims } from './identity.ts';
 
-type OAuth = typeof import('oauth4webapi');
+type OAuth = typeof import('./oauth.ts');
 
 export type Connection = typeof conexionesSso.$inferSelect;
 
@@ -34,7 +34,7 @@ const COMPLAINTS: Record<OutboundFault, Phrase> = {
 };
 
 function library(): Promise<OAuth> {
-  return import('oauth4webapi');
+  return import('./oauth.ts');
 }
 
 function complaint(phrase: Phrase): ApiError {

@@ -1,6 +1,6 @@
-import { createClient, LibsqlError } from '@libsql/client/web';
+import { createClient, LibsqlError } from '@libsql/client/http';
 import type { LibSQLDatabase } from 'drizzle-orm/libsql';
-import { drizzle } from 'drizzle-orm/libsql/web';
+import { drizzle } from 'drizzle-orm/libsql/http';
 
 export type Db = LibSQLDatabase;
 

@@ -1,0 +1,20 @@
+import { PACKED_ASSETS } from '../../generated/assets.ts';
+import { fromBase64 } from '../../platform/crypto/base64.ts';
+
+/** The pages, as scripts/generate.mjs bundles them. */
+export interface Assets {
+  APP_JS: string;
+  CHUNKS: Record<string, string>;
+  DOCS_JS: string;
+  STYLE_CSS: string;
+}
+
+let unpacked: Assets | undefined;
+
+export async function assets(): Promise<Assets> {
+  if (unpacked) return unpacked;
+  const stream = new Blob([fromBase64(PACKED_ASSETS)]).stream().pipeThrough(new DecompressionStream('gzip'));
+  const all: Assets = await new Response(stream).json();
+  unpacked = all;
+  return all;
+}
