@@ -1,17 +1,16 @@
 import { sha256 } from './tokens.ts';
 
-const TOTP_OPTIONS = { algorithm: 'SHA1', digits: 6, period: 30 } as const;
 const RECOVERY_CODES = 10;
 /** 120 bits: too many to search, so a fast hash is enough. */
 const RECOVERY_BYTES = 15;
 
 /** Loaded on first use, to keep it out of the Worker's start-up. */
-function otpauth(): Promise<typeof import('otpauth')> {
-  return import('otpauth');
+function otpauth(): Promise<typeof import('./totp.ts')> {
+  return import('./totp.ts');
 }
 
 export async function newTotpSecret(productName: string, email: string): Promise<{ secreto: string; uri: string }> {
-  const { Secret, TOTP } = await otpauth();
+  const { Secret, TOTP, TOTP_OPTIONS } = await otpauth();
   // In an otpauth label, a colon ends the issuer.
   const issuer = productName.replaceAll(':', '');
   const totp = new TOTP({ ...TOTP_OPTIONS, issuer, label: email, secret: new Secret({ size: 20 }) });
@@ -26,7 +25,7 @@ export function normalizeCode(typed: string): string {
 /** The 30-second step that a code belongs to, at most `window` away from now; null if there is none. */
 export async function totpStep(secret: string, code: string, nowMs: number, window: number): Promise<number | null> {
   if (!/^\d{6}$/.test(code)) return null;
-  const { TOTP } = await otpauth();
+  const { TOTP, TOTP_OPTIONS } = await otpauth();
   const totp = new TOTP({ ...TOTP_OPTIONS, secret });
   const delta = totp.validate({ token: code, timestamp: nowMs, window });
   return delta === null ? null : totp.counter({ timestamp: nowMs }) + delta;
