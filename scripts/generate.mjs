@@ -1,4 +1,4 @@
-// Writes src/generated/: the version, the languages, the password blocklist and the bundled pages, as modules the Worker imports.
+// Writes src/generated/: the version, the languages, the routes' keys, the password blocklist and the bundled pages.
 import { createHash } from 'node:crypto';
 import {
   existsSync,
@@ -45,6 +45,14 @@ function writeLanguages() {
   return codes.map((code) => readFileSync(join(folder, `${code}.ts`), 'utf8'));
 }
 
+/** The app registers a feature's routes by these, and so need not load it first. */
+function writeRouteKeys() {
+  const folder = join(root, 'src/contract/routes');
+  const keysIn = (file) => readFileSync(join(folder, file), 'utf8').match(/(?<=^ {2}')[A-Z]+ \/[^']*(?=':)/gm);
+  const keys = Object.fromEntries(readdirSync(folder).map((file) => [basename(file, '.ts'), keysIn(file)]));
+  writeSource('route-keys.ts', `export const ROUTE_KEYS = ${JSON.stringify(keys)} as const;\n`);
+}
+
 /** The entry's text, and each file that it imports by name. A name holds its content's hash. */
 function bundle(entry) {
   const { outputFiles } = buildSync({
@@ -76,6 +84,7 @@ if (
   writeModule('common-passwords.ts', { COMMON_PASSWORDS: (await import('./blocklist.mjs')).packedBlocklist() });
   utimesSync(join(out, 'common-passwords.ts'), new Date(), new Date());
 }
+writeRouteKeys();
 const catalogues = writeLanguages();
 const pages = bundle('src/web/main.tsx');
 const assets = {

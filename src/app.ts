@@ -7,32 +7,10 @@ import { accessCheck, signedClaims } from './domain/access.ts';
 import { sendQueuedMail } from './domain/mail/send.ts';
 import { readVerdict } from './domain/verdict.ts';
 import { sendQueuedWebhooks } from './domain/webhooks/deliver.ts';
-import { accountRoutes } from './features/accounts/routes.ts';
-import { addressChangeRoutes } from './features/address-change/routes.ts';
-import { apiKeyRoutes } from './features/api-keys/routes.ts';
-import { appRoutes } from './features/apps/routes.ts';
-import { auditRoutes } from './features/audit/routes.ts';
-import { companyRoutes } from './features/companies/routes.ts';
-import { domainRoutes } from './features/domains/routes.ts';
-import { invitationRoutes } from './features/invitations/routes.ts';
-import { loginRoutes } from './features/login/routes.ts';
-import { memberRoutes } from './features/members/routes.ts';
-import { oidcRoutes } from './features/oidc/routes.ts';
-import { ownDataRoutes } from './features/own-data/routes.ts';
-import { passkeyRoutes } from './features/passkeys/routes.ts';
-import { passwordRoutes } from './features/passwords/routes.ts';
-import { permissionRoutes } from './features/permissions/routes.ts';
-import { profileRoutes } from './features/profile/routes.ts';
-import { scimRoutes } from './features/scim/routes.ts';
-import { secondFactorRoutes } from './features/second-factor/routes.ts';
-import { sessionRoutes } from './features/sessions/routes.ts';
-import { signUpRoutes } from './features/sign-up/routes.ts';
 import { mountDocuments } from './features/site/documents.ts';
-import { ssoRoutes } from './features/sso/routes.ts';
-import { statusRoutes } from './features/status/routes.ts';
-import { webhookRoutes } from './features/webhooks/routes.ts';
+import { ROUTE_KEYS } from './generated/route-keys.ts';
+import { lazyRoutes } from './platform/http/lazy-routes.ts';
 import { allowOrigins, openScope, renderError, stampAndLog } from './platform/http/middleware.ts';
-import type { Route } from './platform/http/route.ts';
 import type { AppEnv } from './platform/http/scope.ts';
 import { translateMessages } from './platform/language.ts';
 import type { Bindings } from './platform/settings.ts';
@@ -43,31 +21,32 @@ export interface LlaveroEnv<B extends Bindings = Bindings> {
   Variables: { requestId: string; usuario: Identity };
 }
 
-const ROUTES: Route[] = [
-  ...loginRoutes,
-  ...signUpRoutes,
-  ...profileRoutes,
-  ...passwordRoutes,
-  ...addressChangeRoutes,
-  ...ownDataRoutes,
-  ...sessionRoutes,
-  ...secondFactorRoutes,
-  ...passkeyRoutes,
-  ...companyRoutes,
-  ...memberRoutes,
-  ...domainRoutes,
-  ...ssoRoutes,
-  ...scimRoutes,
-  ...permissionRoutes,
-  ...apiKeyRoutes,
-  ...invitationRoutes,
-  ...auditRoutes,
-  ...accountRoutes,
-  ...appRoutes,
-  ...webhookRoutes,
-  ...oidcRoutes,
-  ...statusRoutes,
-];
+/** Each is evaluated at its first request: building every schema would be half of a cold start. */
+const FEATURES = lazyRoutes(ROUTE_KEYS, {
+  login: () => import('./features/login/routes.ts'),
+  'sign-up': () => import('./features/sign-up/routes.ts'),
+  profile: () => import('./features/profile/routes.ts'),
+  passwords: () => import('./features/passwords/routes.ts'),
+  'address-change': () => import('./features/address-change/routes.ts'),
+  'own-data': () => import('./features/own-data/routes.ts'),
+  sessions: () => import('./features/sessions/routes.ts'),
+  'second-factor': () => import('./features/second-factor/routes.ts'),
+  passkeys: () => import('./features/passkeys/routes.ts'),
+  companies: () => import('./features/companies/routes.ts'),
+  members: () => import('./features/members/routes.ts'),
+  domains: () => import('./features/domains/routes.ts'),
+  sso: () => import('./features/sso/routes.ts'),
+  scim: () => import('./features/scim/routes.ts'),
+  permissions: () => import('./features/permissions/routes.ts'),
+  'api-keys': () => import('./features/api-keys/routes.ts'),
+  invitations: () => import('./features/invitations/routes.ts'),
+  audit: () => import('./features/audit/routes.ts'),
+  accounts: () => import('./features/accounts/routes.ts'),
+  apps: () => import('./features/apps/routes.ts'),
+  webhooks: () => import('./features/webhooks/routes.ts'),
+  oidc: () => import('./features/oidc/routes.ts'),
+  status: () => import('./features/status/routes.ts'),
+});
 
 const liveTokenOnly: MiddlewareHandler<AppEnv> = async (c, next) => {
   c.set('usuario', (await readVerdict(c.get('scope'), await signedClaims(c))).datos);
@@ -77,10 +56,10 @@ const liveTokenOnly: MiddlewareHandler<AppEnv> = async (c, next) => {
 /** The whole service. Any route added to it under `/api` is reached only with a live token. */
 export function createApp<B extends Bindings = Bindings>(): Hono<LlaveroEnv<B>> {
   const own = new Hono<AppEnv>();
-  const openPaths = ROUTES.filter(({ spec }) => spec.anyOrigin).map(({ path }) => path);
-  own.use(stampAndLog, translateMessages, openScope, allowOrigins(openPaths), sendQueuedMail, sendQueuedWebhooks);
-  for (const route of ROUTES) route.mount(own, accessCheck(route.spec));
-  mountDocuments(own, ROUTES);
+  const isOpen = async (path: string): Promise<boolean> => (await FEATURES.at(path)).some(({ spec }) => spec.anyOrigin);
+  own.use(stampAndLog, translateMessages, openScope, allowOrigins(isOpen), sendQueuedMail, sendQueuedWebhooks);
+  FEATURES.mount(own, accessCheck);
+  mountDocuments(own, FEATURES.all);
   own.use('/api/*', liveTokenOnly);
 
   // A trailing slash is ignored, unless an operator's own route is written with one.

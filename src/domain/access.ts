@@ -81,8 +81,10 @@ export function accessCheck(spec: Spec): MiddlewareHandler<AppEnv> {
     }
     if (spec.needsRecentLogin) demandRecentLogin(c.get('scope'));
     if (!spec.checksOwnLiveness) c.set('caller', await authorize(c, spec.access, claims));
-    await next();
-    // Bad input kept the handler's own check from running, and a dead token must get 401 whatever it sends.
-    if (spec.checksOwnLiveness && !c.get('validated')) await authorize(c, spec.access, claims);
+    await next().catch(async (error: unknown) => {
+      // Bad input kept the handler's own check from running, and a dead token must get 401 whatever it sends.
+      if (spec.checksOwnLiveness && !c.get('validated')) await authorize(c, spec.access, claims);
+      throw error;
+    });
   };
 }

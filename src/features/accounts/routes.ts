@@ -32,7 +32,7 @@ function forbidOnOwnAccount(caller: Caller, id: string): void {
   throw new ApiError('sin_permiso', { mensaje });
 }
 
-export const accountRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /api/adminapp/usuarios', (c, scope) => listAccounts(scope, c.req.valid('query'))),
 
   route('POST /api/adminapp/usuarios', async (c, scope) => {

@@ -25,7 +25,7 @@ async function changeBehind(scope: Scope, token: string): Promise<{ account: Own
   return { account, email };
 }
 
-export const addressChangeRoutes: Route[] = [
+export const routes: Route[] = [
   route('POST /api/auth/cambiar-email', async (c, scope) => {
     const { email, ...typed } = c.req.valid('json');
     const claims = c.get('claims');

@@ -14,7 +14,7 @@ import { createKey, listKeys, noteKeyUse, readLiveKey, revokeKey } from './queri
 
 const route = routesOf(apiKeyApi);
 
-export const apiKeyRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /api/claves', async (c, scope) => {
     const page = await listKeys(scope, companyOf(c.get('caller')), c.req.valid('query'));
     return { ...page, datos: page.datos.map((key) => asCatalogued(scope, key)) };

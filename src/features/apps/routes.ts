@@ -15,7 +15,7 @@ import {
 
 const route = routesOf(appApi);
 
-export const appRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /api/auth/aplicaciones', async (_c, scope) => ({ datos: await listAppLinks(scope) })),
 
   route('GET /api/adminapp/aplicaciones', (c, scope) => listApps(scope, c.req.valid('query'))),

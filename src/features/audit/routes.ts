@@ -6,7 +6,7 @@ import { listEvents } from './queries.ts';
 
 const route = routesOf(auditApi);
 
-export const auditRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /api/auditoria', (c, scope) => listEvents(scope, c.req.valid('query'), companyOf(c.get('caller')))),
 
   route('GET /api/adminapp/auditoria', (c, scope) => {

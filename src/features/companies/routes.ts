@@ -7,7 +7,7 @@ import { createCompany, deleteCompany, listCompanies, updateCompany } from './qu
 
 const route = routesOf(companyApi);
 
-export const companyRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /api/empresa', async (c, scope) => ({
     datos: found(await selectCompanyById(scope, companyOf(c.get('caller')))),
   })),

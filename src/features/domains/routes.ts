@@ -25,7 +25,7 @@ async function callerAndDomain(scope: Scope, claims: Claims, id: string): Promis
   return [admit(scope, 'admin', claims, caller), found(domain)];
 }
 
-export const domainRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /api/empresa/dominios', async (c, scope) => {
     const page = await listDomains(scope, companyOf(c.get('caller')), c.req.valid('query'));
     return { ...page, datos: page.datos.map(shown) };

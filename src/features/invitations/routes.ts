@@ -26,7 +26,7 @@ async function offerBehind(scope: Scope, token: string): Promise<Offer> {
   return offer;
 }
 
-export const invitationRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /api/invitaciones', (c, scope) =>
     listInvitations(scope, companyOf(c.get('caller')), c.req.valid('query')),
   ),

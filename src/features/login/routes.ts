@@ -13,7 +13,7 @@ import { openChallenge, readForLogin, refuseStaleProof } from './queries.ts';
 
 const route = routesOf(loginApi);
 
-export const loginRoutes: Route[] = [
+export const routes: Route[] = [
   route('POST /api/auth/login', async (c, scope) => {
     const { email: address, password, empresa_id } = c.req.valid('json');
     const email = address.canonical;

@@ -8,7 +8,7 @@ import { assignMember, createMember, listMembers, removeMember, updateMember } f
 
 const route = routesOf(memberApi);
 
-export const memberRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /api/usuarios', (c, scope) => listMembers(scope, companyOf(c.get('caller')), c.req.valid('query'))),
 
   route('POST /api/usuarios', async (c, scope) => {

@@ -74,7 +74,7 @@ function answerUserInfo(c: Context<AppEnv>, scope: Scope): Promise<Response> {
   return answering(scope, () => userInfo(scope, c.req.header('Authorization')));
 }
 
-export const oidcRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /.well-known/openid-configuration', async (_c, scope) => Response.json(discovery(scope))),
   route('GET /oauth/jwks.json', async (_c, scope) => Response.json({ keys: requireKeys(scope).publicKeys })),
   route('GET /oauth/authorize', inBrowser(authorizeApp)),

@@ -7,7 +7,7 @@ import { deleteOwnAccount, readOwnData } from './queries.ts';
 
 const route = routesOf(ownDataApi);
 
-export const ownDataRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /api/auth/mis-datos', async (c, scope) => ({
     datos: await readOwnData(scope, c.get('caller').id, c.req.valid('query').cursor),
   })),

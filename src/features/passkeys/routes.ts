@@ -34,7 +34,7 @@ function registrant({ sid }: Claims, { id, version }: Account): string {
   return `${id} ${sid} ${version} `;
 }
 
-export const passkeyRoutes: Route[] = [
+export const routes: Route[] = [
   route('POST /api/auth/passkeys/opciones-registro', async (c, scope) => {
     const claims = c.get('claims');
     const account = await readOwnCredentials(scope, claims);

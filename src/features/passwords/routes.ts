@@ -27,7 +27,7 @@ async function accountBehind(scope: Scope, token: string): Promise<OwnCredential
   return account;
 }
 
-export const passwordRoutes: Route[] = [
+export const routes: Route[] = [
   route('POST /api/auth/cambiar-password', async (c, scope) => {
     const { passwordActual, passwordNueva } = c.req.valid('json');
     const claims = c.get('claims');

@@ -7,7 +7,7 @@ import { changeProfile, createProfile, deleteProfile, listProfiles } from './que
 
 const route = routesOf(permissionApi);
 
-export const permissionRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /api/permisos', async (_c, { config }) => ({ datos: config.permissions })),
 
   route('GET /api/perfiles', async (c, scope) => {

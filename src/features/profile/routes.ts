@@ -8,7 +8,7 @@ import { readProfile, saveTheme, selectCompany, updateProfile } from './queries.
 
 const route = routesOf(profileApi);
 
-export const profileRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /api/auth/me', async (c, scope) => {
     const claims = c.get('claims');
     const { empresas, passedSecondFactor, hasPasskey, totp_activo, email_verificado, codigos_restantes, ...profile } =

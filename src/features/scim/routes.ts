@@ -110,7 +110,7 @@ async function list(c: Context<AppEnv>): Promise<Response> {
 
 const discovery = asScim(async (c, scope) => describe(baseUrl(scope), c.req.param('kind') ?? '', c.req.param('id')));
 
-export const scimRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /api/empresa/scim', async (c, scope) => ({
     datos: { url: baseUrl(scope), ...found(await selectToken(scope, companyOf(c.get('caller')))) },
   })),

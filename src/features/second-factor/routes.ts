@@ -62,7 +62,7 @@ async function answerByPasskey(
   );
 }
 
-export const secondFactorRoutes: Route[] = [
+export const routes: Route[] = [
   route('POST /api/auth/2fa/configurar', async (c, scope) => {
     const claims = c.get('claims');
     const account = await readOwnCredentials(scope, claims);

@@ -4,7 +4,7 @@ import { endOneLogin, endOtherLogins, listLogins, logOut } from './queries.ts';
 
 const route = routesOf(sessionApi);
 
-export const sessionRoutes: Route[] = [
+export const routes: Route[] = [
   route('POST /api/auth/logout', async (c, scope) => {
     await logOut(scope, c.get('claims'));
     return { mensaje: 'Sesión cerrada' };

@@ -36,7 +36,7 @@ async function unspentLink(scope: Scope, token: string): Promise<Link> {
   return link;
 }
 
-export const signUpRoutes: Route[] = [
+export const routes: Route[] = [
   route('POST /api/auth/registro', async (c, scope) => {
     requireOpen(scope);
     await requestSignUp(scope, c.req.valid('json').email);

@@ -19,7 +19,7 @@ interface Document extends DescribedDocument {
   isPage?: true;
   content: (
     scope: Scope,
-    asked: { routes: Route[]; name?: string; query: Record<string, string | undefined> },
+    asked: { routes: () => Promise<Route[]>; name?: string; query: Record<string, string | undefined> },
   ) => Promise<string | Response>;
 }
 
@@ -106,7 +106,7 @@ const DOCUMENTS: Document[] = [
     path: '/openapi.json',
     summary: 'The API as OpenAPI 3.1',
     type: 'application/json',
-    content: async (_scope, { routes }) => (await import('./openapi.ts')).openApiJson(routes, DOCUMENTS),
+    content: async (_scope, { routes }) => (await import('./openapi.ts')).openApiJson(await routes(), DOCUMENTS),
   },
   {
     path: '/.well-known/jwks.json',
@@ -122,7 +122,7 @@ function assetCaching(config: Config, { req }: Context<AppEnv>): string {
   return isVersioned ? 'public, max-age=31536000, immutable' : 'no-cache';
 }
 
-export function mountDocuments(app: Hono<AppEnv>, routes: Route[]): void {
+export function mountDocuments(app: Hono<AppEnv>, routes: () => Promise<Route[]>): void {
   for (const { path, type, isPage, content } of DOCUMENTS) {
     if (path.startsWith('/assets/')) app.get(path, etag());
     app.get(path, async (c) => {

@@ -89,7 +89,7 @@ async function ticketFor(
   );
 }
 
-export const ssoRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /api/empresa/sso', async (c, scope) => ({
     datos: shown(scope, found(await selectConnectionOf(scope, companyOf(c.get('caller'))))),
   })),

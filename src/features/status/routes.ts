@@ -5,7 +5,7 @@ import { listUnsentMail, pingDatabase, retryMail } from './queries.ts';
 
 const route = routesOf(statusApi);
 
-export const statusRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /api/version', async (c, { now }) => {
     // The Worker's own clock, for `doctor`.
     c.header('Date', new Date(now).toUTCString());

@@ -31,7 +31,7 @@ async function newSecret(scope: Scope, rowId: string): Promise<{ secreto: string
   return { secreto, sealed: await seal(requireEncryptionKeys(scope), { purpose: 'webhook', rowId }, secreto) };
 }
 
-export const webhookRoutes: Route[] = [
+export const routes: Route[] = [
   route('GET /api/adminapp/webhooks', (c, scope) => listWebhooks(scope, c.req.valid('query'))),
 
   route('POST /api/adminapp/webhooks', async (c, scope) => {

@@ -93,11 +93,11 @@ export const openScope: MiddlewareHandler<AppEnv> = async (c, next) => {
   await next();
 };
 
-/** `openPaths` take no cookie, and are for apps in any browser. */
-export function allowOrigins(openPaths: string[]): MiddlewareHandler<AppEnv> {
-  return (c, next) => {
+/** An open path takes no cookie, and is for apps in any browser. */
+export function allowOrigins(isOpen: (path: string) => Promise<boolean>): MiddlewareHandler<AppEnv> {
+  return async (c, next) => {
     const { config } = c.get('scope');
-    const corsOrigins = config.oidc && openPaths.includes(c.req.path) ? ['*'] : config.corsOrigins;
+    const corsOrigins = config.oidc && (await isOpen(c.req.path)) ? ['*'] : config.corsOrigins;
     if (corsOrigins.length === 0 && c.req.method !== 'OPTIONS') return next();
     return cors({
       origin: corsOrigins.includes('*') ? '*' : corsOrigins,

@@ -1,5 +1,5 @@
 import { zValidator } from '@hono/zod-validator';
-import type { Context, Hono, MiddlewareHandler } from 'hono';
+import type { Context, MiddlewareHandler } from 'hono';
 import type * as z from 'zod/mini';
 import { ApiError } from '../../contract/errors.ts';
 import type { Phrase } from '../../contract/phrases.ts';
@@ -22,7 +22,8 @@ export interface Route {
   method: string;
   path: string;
   spec: Spec;
-  mount: (app: Hono<AppEnv>, access: MiddlewareHandler<AppEnv>) => void;
+  /** Checks access, then the input, and answers. */
+  serve: (c: Context<AppEnv>, access: MiddlewareHandler<AppEnv>) => Promise<Response>;
 }
 
 function validate(target: 'param' | 'query' | 'json', schema: z.ZodMiniType): MiddlewareHandler {
@@ -34,10 +35,6 @@ function validate(target: 'param' | 'query' | 'json', schema: z.ZodMiniType): Mi
     }));
     throw new ApiError('datos_invalidos', { errores });
   });
-}
-
-function onlyWithOidc(step: MiddlewareHandler): MiddlewareHandler<AppEnv> {
-  return (c, next) => (c.get('scope').config.oidc ? step(c, next) : next());
 }
 
 /** Gives a feature its `route(key, handler)`, typed by that feature's specs. */
@@ -56,16 +53,20 @@ export function routesOf<Api extends Specs>(
         ? result
         : c.json<object>({ estado: 'exito', ...result }, spec.created ? 201 : 200);
     };
-    const mount: Route['mount'] = (app, access) => {
-      const steps: MiddlewareHandler[] = [
-        access,
-        ...(spec.params ? [validate('param', spec.params)] : []),
-        ...(spec.query ? [validate('query', spec.query)] : []),
-        ...(spec.body ? [jsonBody, validate('json', spec.body)] : []),
-        answer,
-      ];
-      for (const step of steps) app.on(method, path, spec.needsOidc ? onlyWithOidc(step) : step);
+    const steps: MiddlewareHandler[] = [
+      ...(spec.params ? [validate('param', spec.params)] : []),
+      ...(spec.query ? [validate('query', spec.query)] : []),
+      ...(spec.body ? [jsonBody, validate('json', spec.body)] : []),
+      answer,
+    ];
+    const serve: Route['serve'] = async (c, access) => {
+      const run = async ([step, ...rest]: MiddlewareHandler[]): Promise<void> => {
+        const response = await step?.(c, () => run(rest));
+        if (response) c.res = response;
+      };
+      await run([access, ...steps]);
+      return c.res;
     };
-    return { method, path, spec, mount };
+    return { method, path, spec, serve };
   };
 }
