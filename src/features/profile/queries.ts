@@ -1,5 +1,6 @@
 import { eq, sql } from 'drizzle-orm';
 import type { Claims } from '../../contract/claims.ts';
+import { ApiError, type ErrorCode } from '../../contract/errors.ts';
 import type { Language } from '../../contract/phrases.ts';
 import type { Theme } from '../../contract/vocabulary.ts';
 import { updateAccountIf } from '../../domain/accounts.ts';
@@ -20,7 +21,7 @@ import {
 import { HAS_PASSKEY, howMade, sees } from '../../domain/login-method.ts';
 import { noteEntry } from '../../domain/memberships.ts';
 import { permissionsColumn } from '../../domain/permissions.ts';
-import { refuse, skipUnless } from '../../domain/refusal.ts';
+import { type Refusal, skipUnless } from '../../domain/refusal.ts';
 import { usuarios } from '../../platform/db/schema.ts';
 import { iso, type Store, wouldChange } from '../../platform/db/sql.ts';
 import type { Job } from '../../platform/http/scope.ts';
@@ -68,26 +69,29 @@ export async function updateProfile(
   return live(rows);
 }
 
+/** A company that opens, as most do, costs one condition. Only a shut one is asked why. */
+function refuseShutCompany({ id, sid }: Claims, empresaId: string): Refusal {
+  const causes: ErrorCode[] = ['empresa_no_asignada', 'requiere_sso', 'requiere_2fa'];
+  return {
+    when: sql`case when (select ${roleIn(empresaId, sid)} from usuarios where id = ${id}) is not null then 0
+      else coalesce((select iif(e.exige_sso, 2, 3) ${companiesOf(id)} and m.empresa_id = ${empresaId} and ${sees(howMade(sid))}), 1) end`,
+    error: (cause) => new ApiError(causes[cause - 1] ?? 'empresa_no_asignada'),
+  };
+}
+
 /** Returns the caller as they stand in the chosen company. */
-export async function selectCompany(store: Store, claims: Claims, empresa_id: string): Promise<CallerRow> {
-  const isShut = sql`(select ${roleIn(empresa_id, claims.sid)} from usuarios where id = ${claims.id}) is null`;
+export async function selectCompany(
+  store: Store,
+  claims: Claims,
+  empresa_id: string,
+): Promise<Omit<CallerRow, 'passedSecondFactor'>> {
+  const { id, email, nombre, tema, rol } = callerColumns({ ...claims, empresa_id });
   const rows = await commitAndRead(
     store,
     ownEvent('empresa_seleccionada', { id: claims.id }, empresa_id),
-    [
-      refuseUnlessLive(store, claims),
-      refuse(
-        'empresa_no_asignada',
-        sql`not exists (select 1 ${companiesOf(claims.id)} and m.empresa_id = ${empresa_id} and ${sees(howMade(claims.sid))})`,
-      ),
-      refuse('requiere_sso', sql`(select exige_sso from empresas where id = ${empresa_id}) and ${isShut}`),
-      refuse('requiere_2fa', isShut),
-    ],
+    [refuseUnlessLive(store, claims), refuseShutCompany(claims, empresa_id)],
     (applied) => [noteEntry(store, claims.id, empresa_id, applied)],
-    store.db
-      .select(callerColumns({ ...claims, empresa_id }))
-      .from(usuarios)
-      .where(eq(usuarios.id, claims.id)),
+    store.db.select({ id, email, nombre, tema, rol }).from(usuarios).where(eq(usuarios.id, claims.id)),
   );
   return live(rows);
 }
