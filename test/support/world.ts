@@ -9,12 +9,14 @@ import english from '../../src/contract/languages/en.ts';
 import { parseInlined } from '../../src/contract/openapi.ts';
 import worker from '../../src/index.ts';
 import { retell } from '../../src/platform/language.ts';
+import './argon2-memo.ts';
 import { linkIn, ROOT } from './demo.ts';
 
 export const SECRET = 'a-test-secret-of-at-least-32-bytes!';
 const ENCRYPTION_KEY = 'a-test-encryption-key-of-32-bytes!!';
 
 let openApi = null;
+let operations = null;
 
 export function sign(claims, secret = SECRET, alg = 'HS256') {
   return new SignJWT(claims).setProtectedHeader({ alg }).sign(new TextEncoder().encode(secret));
@@ -34,24 +36,32 @@ export function totp(secret, steps = 0) {
   return new TOTP({ secret }).generate({ timestamp: Date.now() + steps * 30_000 });
 }
 
+const validators = new WeakMap();
+
+function closedValidator(schema) {
+  const close = (_key, value) => (value?.properties ? { ...value, additionalProperties: false } : value);
+  if (!validators.has(schema))
+    validators.set(schema, new Validator(JSON.parse(JSON.stringify(schema), close), '2020-12'));
+  return validators.get(schema);
+}
+
 /** Every answer of every test is held against what /openapi.json says of its route and status. */
 function checkAgainstOpenApi(method, path, { status, body }) {
-  const isThisPath = (pattern) => new RegExp(`^${pattern.replace(/\{\w+\}/g, '[^/]+')}$`).test(path);
-  const operation = Object.entries(openApi.paths).find(([pattern]) => isThisPath(pattern))?.[1][method.toLowerCase()];
+  operations ??= Object.entries(openApi.paths).map(([pattern, methods]) => [
+    new RegExp(`^${pattern.replace(/\{\w+\}/g, '[^/]+')}$`),
+    methods,
+  ]);
+  const operation = operations.find(([pattern]) => pattern.test(path))?.[1][method.toLowerCase()];
   if (!operation || ['Documents', 'Protocols'].includes(operation.tags[0])) return;
   expect(Object.keys(operation.responses), `${method} ${path}: ${body?.codigo}`).toContain(String(status));
-  if (!operation.responses[status].content['application/json']) return;
-  const closed = JSON.parse(
-    JSON.stringify(operation.responses[status].content['application/json'].schema),
-    (_key, value) => (value?.properties ? { ...value, additionalProperties: false } : value),
-  );
-  expect(new Validator(closed, '2020-12').validate(body).errors, `${method} ${path} ${status}`).toEqual([]);
+  const schema = operation.responses[status].content['application/json']?.schema;
+  if (schema) expect(closedValidator(schema).validate(body).errors, `${method} ${path} ${status}`).toEqual([]);
 }
 
 /** Every message of every test must be one that the catalogues hold. */
 function checkTranslatable(body) {
   for (const { mensaje } of [body ?? {}, ...(body?.errores ?? [])])
-    if (mensaje) expect(retell(english, mensaje), mensaje).toBeDefined();
+    if (mensaje) expect(english[mensaje] ?? retell(english, mensaje), mensaje).toBeDefined();
 }
 
 export async function createWorld(settings = {}, app = worker, databaseScript = undefined) {
