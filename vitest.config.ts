@@ -1,16 +1,21 @@
 import { cloudflareTest } from '@cloudflare/vitest-plugin';
 import { defineConfig } from 'vitest/config';
 
-const timeouts = { testTimeout: 60_000, hookTimeout: 60_000 };
+const shared = {
+  testTimeout: 120_000,
+  hookTimeout: 60_000,
+  tags: [{ name: 'slow', description: 'Waits out real timeouts, fuzzes, or builds a large database' }],
+};
 
 // What only a process can show: the commands, the local stack, restarts and kills. All else runs inside workerd.
 const IN_NODE = {
-  node: ['test/cli/*.test.ts', 'test/releases/commands.test.ts', 'test/layout.test.ts'],
+  node: ['test/layout.test.ts'],
+  commands: ['test/cli/*.test.ts', 'test/releases/commands.test.ts'],
   browser: ['test/web/*.test.ts'],
   package: ['test/package/*.test.ts'],
 };
 const inNode = (name: keyof typeof IN_NODE, extra = {}) => ({
-  test: { name, include: IN_NODE[name], ...timeouts, ...extra },
+  test: { name, include: IN_NODE[name], ...shared, ...extra },
 });
 
 export default defineConfig({
@@ -31,10 +36,11 @@ export default defineConfig({
           exclude: Object.values(IN_NODE).flat(),
           globalSetup: 'test/support/backends.ts',
           isolate: false,
-          ...timeouts,
+          ...shared,
         },
       },
       inNode('node'),
+      inNode('commands', { testTimeout: 180_000 }),
       inNode('browser'),
       // One file at a time: `npm pack` rebuilds dist/.
       inNode('package', { testTimeout: 600_000, fileParallelism: false }),

@@ -28,6 +28,7 @@ const child = spawn(node, tool === 'node' ? args : [executable(tool), ...args], 
     PATH: `${join(modules, '.bin')}${delimiter}${process.env.PATH}`,
     CLOUDFLARE_CF_FETCH_ENABLED: 'false',
     WRANGLER_SEND_METRICS: 'false',
+    NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE ?? join(modules, '.cache/node'),
   },
 });
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => child.kill(signal));

@@ -68,7 +68,9 @@ async function queryPlans(w, requests) {
   return plans;
 }
 
-test('with 100,000 users and 10,000 companies, no login, token or company query scans a table', async () => {
+test('with 100,000 users and 10,000 companies, no login, token or company query scans a table', {
+  tags: 'slow',
+}, async () => {
   const w = await createWorld(ALL_ON);
   const count = (limit) => `with recursive n(i) as (select 0 union all select i + 1 from n where i < ${limit - 1})`;
   const id = (expression) => `printf('%08x-0000-4000-8000-000000000000', ${expression})`;

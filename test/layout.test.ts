@@ -69,7 +69,7 @@ test.each([
   ['src', 'workers'],
   ['src/web', 'dom'],
   ['src/cli', 'node'],
-])('%s is type-checked against %s alone', async (project, own) => {
+])('%s is type-checked against %s alone', { tags: 'slow' }, async (project, own) => {
   mkdirSync(join(ROOT_DIR, '.wrangler'), { recursive: true });
   const cwd = mkdtempSync(join(ROOT_DIR, '.wrangler/probe-'));
   onTestFinished(() => rmSync(cwd, { recursive: true }));

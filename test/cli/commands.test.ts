@@ -133,7 +133,7 @@ test('an import killed half-way completes when run again, without duplicates', a
   );
 });
 
-test.each(['guard', 'verify', 'client'])('llavero/%s pulls in no database code', (entry) => {
+test.each(['guard', 'express', 'verify', 'client'])('llavero/%s pulls in no database code', (entry) => {
   const { metafile } = buildSync({
     entryPoints: [join(ROOT_DIR, `src/sdk/${entry}.ts`)],
     bundle: true,

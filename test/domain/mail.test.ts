@@ -29,7 +29,7 @@ test.each([
   ['is busy with the same key', resendError(409, 'concurrent_idempotent_requests')],
   ['answers garbage', { status: 200, body: '<html>' }],
   ['takes the mail but its answer is lost', { commit: true, status: 502 }],
-])('when Resend %s, the mail arrives later, once, as the same bytes', async (_fault, fault) => {
+])('when Resend %s, the mail arrives later, once, as the same bytes', { tags: 'slow' }, async (_fault, fault) => {
   const w = await createWorld();
   await w.fault('mail', fault);
   await requestReset(w);
@@ -194,7 +194,7 @@ test("one company's invitations to an address are bounded, and do not use up ano
   ]);
 });
 
-test('at 200 ms a round trip, the cron sends all that is due and reports no outage', async () => {
+test('at 200 ms a round trip, the cron sends all that is due and reports no outage', { tags: 'slow' }, async () => {
   const w = await createWorld();
   await w.sql(
     "insert into correos (id, tipo, destinatario, proximo_intento, created_at) with recursive n(i) as (select 1 union all select i + 1 from n where i < 60) select i, 'password_cambiada', i || '@x.com', 0, ? from n",

@@ -179,7 +179,7 @@ describe('bad input', () => {
     }
   });
 
-  test('no input to any route gives a 5xx or leaves the envelope', async () => {
+  test('no input to any route gives a 5xx or leaves the envelope', { tags: 'slow' }, async () => {
     const w = await createWorld({ NODE_ENV: 'test' });
     const odd = fc.constantFrom(
       '\0',

@@ -6,7 +6,9 @@ const upTo = (count) => `with recursive n(i) as (select 0 union all select i + 1
 const id = (expression) => `printf('%08x-0000-4000-8000-000000000000', ${expression})`;
 const USER = '00000007-0000-4000-8000-000000000000';
 
-test('a later page, and a filter by action, user or date, cost in proportion to the page', async () => {
+test('a later page, and a filter by action, user or date, cost in proportion to the page', {
+  tags: 'slow',
+}, async () => {
   const w = await createWorld();
   const [root, admin] = [await w.token(ROOT), await w.token(ADMIN)];
   await w.sql(

@@ -35,7 +35,9 @@ test('only https to a public host name may be called, and loopback in developmen
   }
 });
 
-test('a call follows no redirect, is capped in size and time, and is not made at all to a forbidden URL', async () => {
+test('a call follows no redirect, is capped in size and time, and is not made at all to a forbidden URL', {
+  tags: 'slow',
+}, async () => {
   const w = await createWorld();
   const target = await w.standIn({ body: 'ok' });
   const faultOf = (url, development = true) =>
