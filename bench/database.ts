@@ -1,4 +1,4 @@
-// The libSQL server, in a process of its own: the local stack's engine, plus a delay and a count of round trips.
+// The libSQL server, in a process of its own: the local stack's engine, plus delays and a count of round trips.
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hashPassword } from 'better-auth/crypto';
@@ -7,6 +7,7 @@ import { engineAddress, migrateDatabase } from '../src/cli/database.ts';
 import { createHasher } from '../src/cli/hash.ts';
 import { type Engine, openEngine } from '../src/cli/stack/engine.ts';
 import { hranaHandler } from '../src/cli/stack/hrana.ts';
+import { mailCatcher } from '../src/cli/stack/mail-catcher.ts';
 import { serve } from '../src/cli/stack/serve.ts';
 import { PAGE_COMPANY_MEMBERS, PASSWORD } from './data.ts';
 import * as peerSchema from './workers/peer-schema.ts';
@@ -23,6 +24,11 @@ function seedLlavero(engine: Engine, users: number): void {
       select ${id('i')}, 'usuario' || i || '@example.com', 'Usuario ' || i, '${createHasher()(PASSWORD)}', ${NOW}, ${NOW} from n;
     insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) ${upTo(users * 2)}
       select ${id('i / 2')}, ${id(`2 + (i / 2 + i % 2) % ${users / 10}`)}, 'user', 1, ${NOW}, ${NOW} from n;`);
+}
+
+function seedAdmin(engine: Engine, users: number): void {
+  engine.runScript(`insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at)
+    values (${id(String(users))}, ${id('2')}, 'admin', 1, ${NOW}, ${NOW})`);
 }
 
 /** The last user administers a company of 500, and one that holds everyone. */
@@ -53,28 +59,54 @@ async function seedPeer(engine: Engine): Promise<void> {
     create index account_user on account (userId);
     create unique index organization_slug on organization (slug);
     create index member_user on member (userId, organizationId);
-    create index member_organization on member (organizationId);`);
+    create index member_organization on member (organizationId);
+    create index verification_identifier on verification (identifier);
+    create index verification_expiry on verification (expiresAt);
+    create index passkey_credential on passkey (credentialID);
+    create index passkey_user on passkey (userId);
+    create index apikey_key on apikey (key);
+    create index apikey_expiry on apikey (expiresAt);`);
+}
+
+/** A login in both products for every user, in their first company. It has the user's id as its own, and as its token. */
+function seedLogins(engine: Engine, users: number): void {
+  const [now, later] = [Date.now(), Date.now() + 7 * 86_400_000];
+  engine.runScript(`
+    insert into sesiones (id, usuario_id, created_at, expira_en) select id, id, ${NOW}, '${new Date(later).toISOString()}' from usuarios;
+    insert into auditoria (id, accion, usuario_id, created_at) select id, 'login', id, ${NOW} from usuarios;
+    insert into session (id, token, userId, activeOrganizationId, createdAt, updatedAt, expiresAt) ${upTo(users)}
+      select ${id('i')}, ${id('i')}, ${id('i')}, ${id(`2 + i % ${users / 10}`)}, ${now}, ${now}, ${later} from n;`);
 }
 
 const [folder, kind, size] = process.argv.slice(2);
 const engine = openEngine(join(folder, `${kind}-${size}.db`));
 await migrateDatabase(engineAddress(engine));
 seedLlavero(engine, Number(size));
-if (kind === 'both') await seedPeer(engine);
-else seedLargeCompanies(engine, Number(size));
+if (kind === 'growth') seedLargeCompanies(engine, Number(size));
+else await seedPeer(engine);
+if (kind === 'both') seedAdmin(engine, Number(size));
+if (kind === 'logged-in') seedLogins(engine, Number(size));
 
 const hrana = hranaHandler(engine);
-let delayMs = 0;
+const catchMail = mailCatcher();
+let delays = { delayMs: 0, commitMs: 0 };
 let trips = 0;
+const rowsChanged = (): unknown => engine.run('select total_changes()', []).rows[0][0];
 const { url } = await serve('the database', 0, async (request) => {
+  if (request.url.endsWith('/emails')) return catchMail(request);
   trips++;
+  const { delayMs, commitMs } = delays;
   if (delayMs > 0) await sleep(delayMs);
-  return hrana(request);
+  const before = commitMs > 0 && rowsChanged();
+  const response = await hrana(request);
+  // Commits wait side by side: this adds latency, and no queue.
+  if (commitMs > 0 && rowsChanged() !== before) await sleep(commitMs);
+  return response;
 });
 
-process.on('message', (next: { delayMs: number }) => {
+process.on('message', (next: typeof delays) => {
   process.send?.({ trips });
-  [delayMs, trips] = [next.delayMs, 0];
+  [delays, trips] = [next, 0];
 });
 process.on('disconnect', () => process.exit());
 process.send?.({ url });

@@ -1,5 +1,6 @@
 // The same work in each product's own calls, with every answer checked.
 import { equal, ok } from 'node:assert/strict';
+import type { IncomingHttpHeaders } from 'node:http';
 import { companyOf, emailOf, PASSWORD, uuid } from './data.ts';
 import { call } from './measure.ts';
 
@@ -9,12 +10,13 @@ export type Login = Record<string, string>;
 export interface Product {
   logIn: (user: number) => Promise<Login>;
   logInAndChoose: (user: number) => Promise<Login>;
+  logInToRemembered: (user: number) => Promise<Login>;
   switchCompany: (login: Login, user: number, which: number) => Promise<Login>;
   profile: (login: Login, user: number) => Promise<void>;
   authorise: (login: Login, user: number) => Promise<void>;
 }
 
-const bearer = (token: unknown): Login => {
+export const bearer = (token: unknown): Login => {
   ok(typeof token === 'string' && token.length > 20);
   return { Authorization: `Bearer ${token}` };
 };
@@ -23,7 +25,7 @@ export function llavero(url: string, users: number, guardedUrl?: string): Produc
   const signIn = async (user: number): Promise<{ login: Login; companies: string[] }> => {
     const { datos } = (await call(`${url}/api/auth/login`, {}, { email: emailOf(user), password: PASSWORD })).body;
     equal(datos.usuario.id, uuid(user));
-    return { login: bearer(datos.token), companies: datos.empresas.map(({ empresa_id }) => empresa_id) };
+    return { login: bearer(datos.token), companies: datos.empresas?.map(({ empresa_id }) => empresa_id) };
   };
   const switchCompany: Product['switchCompany'] = async (login, user, which) => {
     const empresa_id = companyOf(user, which, users);
@@ -39,6 +41,14 @@ export function llavero(url: string, users: number, guardedUrl?: string): Produc
       ok(companies.includes(companyOf(user, 0, users)));
       return switchCompany(login, user, 0);
     },
+    async logInToRemembered(user) {
+      const empresa_id = companyOf(user, 0, users);
+      const { datos } = (
+        await call(`${url}/api/auth/login`, {}, { email: emailOf(user), password: PASSWORD, empresa_id })
+      ).body;
+      ok(datos.usuario.id === uuid(user) && datos.usuario.empresa_id === empresa_id);
+      return bearer(datos.token);
+    },
     async profile(login, user) {
       const { datos } = (await call(`${url}/api/auth/me`, login)).body;
       ok(datos.id === uuid(user) && datos.empresas.length >= 2);
@@ -50,28 +60,31 @@ export function llavero(url: string, users: number, guardedUrl?: string): Produc
   };
 }
 
+/** The headers that send back an answer's cookies. */
+export function withCookies({ 'set-cookie': cookies = [] }: IncomingHttpHeaders): Login {
+  return { Origin: 'http://127.0.0.1', Cookie: cookies.map((cookie) => cookie.split(';')[0]).join('; ') };
+}
+
 export function betterAuth(url: string, users: number, carrier: 'bearer' | 'cookies'): Product {
-  const loginAfter = (headers: Awaited<ReturnType<typeof call>>['headers'], earlier: Login = {}): Login => {
+  const loginAfter = (headers: IncomingHttpHeaders, earlier: Login = {}): Login => {
     if (carrier === 'bearer') return headers['set-auth-token'] ? bearer(headers['set-auth-token']) : earlier;
-    return {
-      Origin: 'http://127.0.0.1',
-      Cookie: (headers['set-cookie'] ?? []).map((cookie) => cookie.split(';')[0]).join('; '),
-    };
+    return withCookies(headers);
   };
   const list = async (login: Login, user: number): Promise<void> => {
     const { body } = await call(`${url}/api/auth/organization/list`, login);
     ok(body.length === 2 && body.some(({ id }) => id === companyOf(user, 0, users)));
   };
+  const signIn = async (user: number, asked: Login = {}): Promise<Login> => {
+    const { body, headers } = await call(`${url}/api/auth/sign-in/email`, asked, {
+      email: emailOf(user),
+      password: PASSWORD,
+    });
+    equal(body.user.id, uuid(user));
+    return loginAfter(headers);
+  };
   const product: Product = {
-    async logIn(user) {
-      const { body, headers } = await call(
-        `${url}/api/auth/sign-in/email`,
-        {},
-        { email: emailOf(user), password: PASSWORD },
-      );
-      equal(body.user.id, uuid(user));
-      return loginAfter(headers);
-    },
+    logIn: (user) => signIn(user),
+    logInToRemembered: (user) => signIn(user, { 'X-Company': companyOf(user, 0, users) }),
     async logInAndChoose(user) {
       const login = await product.logIn(user);
       await list(login, user);

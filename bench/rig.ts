@@ -22,18 +22,18 @@ export interface Bundle {
 
 export interface Database {
   url: string;
-  /** Sets the delay, and gives the round trips made since the last call. */
-  reset: (delayMs: number) => Promise<number>;
+  /** Sets the delay of each round trip and of each commit. Gives the round trips made since the last call. */
+  reset: (delayMs: number, commitMs?: number) => Promise<number>;
   stop: () => void;
 }
 
 const bundles = new Map<string, Bundle>();
 
-/** `llavero` is the production bundle, from wrangler.toml; the others are in workers/, minified the same way. */
+/** `llavero` is what `npm run deploy` uploads; the others are in workers/, minified the same way. */
 export function bundle(name: string): Bundle {
   const known = bundles.get(name);
   if (known) return known;
-  const compatibilityFlags = name === 'peer' ? ['nodejs_compat'] : [];
+  const compatibilityFlags = name.startsWith('peer') ? ['nodejs_compat'] : [];
   const [out, ownConfig] = [join(folder, name), join(folder, `${name}.json`)];
   const main = join(import.meta.dirname, `workers/${name}.ts`);
   writeFileSync(
@@ -47,12 +47,11 @@ export function bundle(name: string): Bundle {
       compatibility_flags: compatibilityFlags,
     }),
   );
-  const config = name === 'llavero' ? join(ROOT, 'wrangler.toml') : ownConfig;
-  execFileSync(
-    process.execPath,
-    [join(ROOT, 'node_modules/wrangler/bin/wrangler.js'), 'deploy', '--dry-run', '--config', config, '--outdir', out],
-    { cwd: ROOT, stdio: 'pipe' },
-  );
+  const command =
+    name === 'llavero'
+      ? ['scripts/deploy.mjs']
+      : ['node_modules/wrangler/bin/wrangler.js', 'deploy', '--config', ownConfig];
+  execFileSync(process.execPath, [...command, '--dry-run', '--outdir', out], { cwd: ROOT, stdio: 'pipe' });
   const modules = readdirSync(out)
     .filter((file) => /\.(js|wasm)$/.test(file))
     .map((path) => ({
@@ -60,23 +59,23 @@ export function bundle(name: string): Bundle {
       path,
       contents: readFileSync(join(out, path)),
     }))
-    .sort((a, b) => b.type.localeCompare(a.type));
+    .sort((a, b) => Number(/part|wasm/.test(a.path)) - Number(/part|wasm/.test(b.path)));
   bundles.set(name, { compatibilityDate: compatibilityDate(), compatibilityFlags, modules });
   return bundle(name);
 }
 
-export async function startDatabase(kind: 'both' | 'growth', users: number): Promise<Database> {
+export async function startDatabase(kind: 'both' | 'logged-in' | 'growth', users: number): Promise<Database> {
   const child = fork(join(import.meta.dirname, 'database.ts'), [mkdtempSync(join(folder, 'db-')), kind, String(users)]);
   const [{ url }] = await once(child, 'message', { signal: AbortSignal.timeout(120_000) });
-  const reset = async (delayMs: number): Promise<number> => {
-    child.send({ delayMs });
+  const reset = async (delayMs: number, commitMs = 0): Promise<number> => {
+    child.send({ delayMs, commitMs });
     return (await once(child, 'message'))[0].trips;
   };
   return { url, reset, stop: () => child.disconnect() };
 }
 
 export function llaveroSettings(databaseUrl: string): Record<string, string> {
-  // Nothing measured sends mail; were it to, it would reach this run's own database server and be refused.
+  // Nothing measured sends mail. The database's server catches what setting up does send.
   const mail = { RESEND_API_KEY: 're_unused', RESEND_BASE_URL: databaseUrl, MAIL_FROM: 'bench@example.com' };
   return { JWT_SECRET: SECRET, APP_URL: 'http://127.0.0.1/', TURSO_DATABASE_URL: databaseUrl, ...mail };
 }

@@ -1,10 +1,11 @@
 import { availableParallelism, cpus } from 'node:os';
 import { compare } from './compare.ts';
 import { growth, memory, timing } from './scale.ts';
+import { sparse } from './sparse.ts';
 import { startup } from './startup.ts';
 import { transfer } from './transfer.ts';
 
-const SECTIONS = new Map(Object.entries({ compare, startup, growth, timing, memory, transfer }));
+const SECTIONS = new Map(Object.entries({ compare, sparse, startup, growth, timing, memory, transfer }));
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : [...SECTIONS.keys()];
 if (chosen.some((name) => !SECTIONS.has(name))) throw new Error(`Choose among: ${[...SECTIONS.keys()].join(', ')}`);

@@ -91,7 +91,9 @@ export async function timing(): Promise<void> {
 
 /** The inspector does not count Wasm memory, so the same module is run here. */
 function wasmMib(): number {
-  const instance = new WebAssembly.Instance(new WebAssembly.Module(bundle('llavero').modules[1].contents));
+  const instance = new WebAssembly.Instance(
+    new WebAssembly.Module(bundle('llavero').modules.find(({ type }) => type === 'CompiledWasm').contents),
+  );
   const argon2 = new Argon2(instance);
   for (let hash = 0; hash < 100; hash++) argon2Hash(argon2, `password ${hash}`);
   return instance.exports.memory.buffer.byteLength / 2 ** 20;

@@ -1,4 +1,5 @@
 import { gzipSync } from 'node:zlib';
+import { emailOf, PASSWORD } from './data.ts';
 import { call, median, printTable, takeTurns } from './measure.ts';
 import { type Bundle, bundle, llaveroSettings, SECRET, startDatabase, startWorkers } from './rig.ts';
 
@@ -14,29 +15,35 @@ function loadable({ modules, ...compatibility }: Bundle, env: object): object {
 
 export async function startup(): Promise<void> {
   const database = await startDatabase('both', 100);
-  const settings = llaveroSettings(database.url);
-  const subjects: [name: string, bundle: Bundle, env: object, path: string][] = [
-    ['Llavero', bundle('llavero'), settings, '/api/version'],
-    ['Better Auth', bundle('peer'), { DATABASE_URL: database.url, SECRET }, '/api/auth/ok'],
-  ];
-  const BUNDLES = Object.fromEntries(subjects.map(([name, code, env]) => [name, loadable(code, env)]));
+  const BUNDLES = {
+    llavero: loadable(bundle('llavero'), llaveroSettings(database.url)),
+    peer: loadable(bundle('peer'), { DATABASE_URL: database.url, SECRET }),
+  };
   const { urls, miniflare } = await startWorkers({
     loader: { bundle: 'loader', bindings: { BUNDLES }, workerLoaders: { LOADER: {} } },
   });
-  const samples = await takeTurns(
-    subjects.map(
-      ([name, , , path]) =>
-        () =>
-          call(urls.loader + path, { 'X-Bundle': name }),
-    ),
-    ROUNDS,
-  );
-  const kib = ({ modules }: Bundle, pack = (bytes: Buffer): Buffer => bytes): number =>
-    pack(Buffer.concat(modules.map(({ contents }) => contents))).length / 1024;
+  const cold = (name: string, path: string, body?: object) => () =>
+    call(urls.loader + path, { 'X-Bundle': name }, body);
+  const account = { email: emailOf(0), password: PASSWORD };
+  const works = [
+    cold('llavero', '/api/version'),
+    cold('llavero', '/api/auth/login', account),
+    cold('peer', '/api/auth/ok'),
+    cold('peer', '/api/auth/sign-in/email', account),
+  ];
+  const [ourFirst, ourLogin, peerFirst, peerLogin] = (await takeTurns(works, ROUNDS)).map(median);
+  const sizes = (name: string): number[] => {
+    const bytes = Buffer.concat(bundle(name).modules.map(({ contents }) => contents));
+    return [bytes.length / 1024, gzipSync(bytes).length / 1024];
+  };
   printTable(
     'Size and cold start',
-    ['Worker', 'Minified, KiB', 'Gzipped, KiB', 'New isolate to first answer, ms'],
-    subjects.map(([name, code], index) => [name, kib(code), kib(code, gzipSync), median(samples[index])]),
+    ['Worker', 'Minified, KiB', 'Gzipped, KiB', 'First answer, ms', 'First login, ms'],
+    [
+      ['Llavero', ...sizes('llavero'), ourFirst, ourLogin],
+      ['Better Auth', ...sizes('peer'), peerFirst, peerLogin],
+      ['Better Auth with matching plugins', ...sizes('peer-matching'), 'not run', 'not run'],
+    ],
   );
   await miniflare.dispose();
   database.stop();

@@ -1,14 +1,33 @@
-// A business route behind the guard, which asks Llavero through a service binding.
+// A business route behind the guard, which asks Llavero through a service binding. Each path has a guard of its own.
 import { Hono } from 'hono';
+import { CURSOR_HEADER } from '../../src/contract/news.ts';
 import { guard } from '../../src/sdk/guard.ts';
 
-const behind = (maxAgeSeconds?: number) =>
+const asked: Record<string, number> = {};
+
+const behind = (name: string) =>
   guard((env: { LLAVERO: { fetch: typeof fetch }; SECRET: string }) => ({
-    service: env.LLAVERO,
     secret: env.SECRET,
-    maxAgeSeconds,
+    maxAgeSeconds: name === 'uncached' ? 0 : undefined,
+    service: {
+      fetch(request) {
+        asked[name] = (asked[name] ?? 0) + 1;
+        if (name.endsWith('no-news')) request.headers.delete(CURSOR_HEADER);
+        return env.LLAVERO.fetch(request);
+      },
+    },
   }));
 
+const guards: Record<string, ReturnType<typeof behind>> = {};
+
 export default new Hono()
-  .get('/cached', behind(), (c) => c.json(c.get('usuario')))
-  .get('/uncached', behind(0), (c) => c.json(c.get('usuario')));
+  .get('/asked', (c) => c.json(asked))
+  .get(
+    '/:name',
+    (c, next) => {
+      const name = c.req.param('name');
+      guards[name] ??= behind(name);
+      return guards[name](c, next);
+    },
+    (c) => c.json(c.get('usuario')),
+  );

@@ -4,7 +4,9 @@ import { integer, sqliteTable, text } from 'drizzle-orm/sqlite-core';
 
 const time = () => integer({ mode: 'timestamp_ms' });
 const base = () => ({ id: text().primaryKey(), createdAt: time() });
-const texts = (...names: string[]) => Object.fromEntries(names.map((name) => [name, text()]));
+const flag = () => integer({ mode: 'boolean' });
+const each = (column: () => object, ...names: string[]) => Object.fromEntries(names.map((name) => [name, column()]));
+const texts = (...names: string[]) => each(text, ...names);
 
 export const user = sqliteTable('user', {
   ...base(),
@@ -39,6 +41,27 @@ export const invitation = sqliteTable('invitation', {
   ...base(),
   expiresAt: time(),
   ...texts('organizationId', 'email', 'role', 'status', 'inviterId'),
+});
+export const passkey = sqliteTable('passkey', {
+  ...base(),
+  counter: integer(),
+  backedUp: flag(),
+  ...texts('name', 'publicKey', 'userId', 'credentialID', 'deviceType', 'transports', 'aaguid'),
+});
+export const apikey = sqliteTable('apikey', {
+  ...base(),
+  ...each(time, 'updatedAt', 'expiresAt', 'lastRefillAt', 'lastRequest'),
+  ...each(flag, 'enabled', 'rateLimitEnabled'),
+  ...each(
+    integer,
+    'refillInterval',
+    'refillAmount',
+    'rateLimitTimeWindow',
+    'rateLimitMax',
+    'requestCount',
+    'remaining',
+  ),
+  ...texts('configId', 'name', 'start', 'referenceId', 'prefix', 'key', 'permissions', 'metadata'),
 });
 
 export const userRelations = relations(user, ({ many }) => ({
