@@ -2,8 +2,6 @@ import type { SQL } from 'drizzle-orm';
 import { sql } from 'drizzle-orm';
 import type { AuditAction } from '../contract/vocabulary.ts';
 import { type AuditDetail, auditoria } from '../platform/db/schema.ts';
-import { webhooks } from '../platform/db/schema-access.ts';
-import type { Rows } from '../platform/db/sql.ts';
 import { insertIf, iso, RANDOM_UUID, type Statement, type Store } from '../platform/db/sql.ts';
 import { accountEmail } from './accounts.ts';
 
@@ -69,11 +67,10 @@ export function copyToCompanies({ db }: Store, eventId: string): Statement {
     from auditoria a join usuario_empresas m on m.usuario_id = a.usuario_id where a.id = ${eventId} and (m.estado or accion = 'usuario_eliminado')`);
 }
 
-/** The endpoints that have something to be sent. */
-export function selectDueWebhooks({ db, now }: Store): Rows<{ dueWebhook: string }> {
-  return db
-    .select({ dueWebhook: webhooks.id })
-    .from(webhooks)
-    .where(sql`activo and exists
-    (select 1 from entregas where webhook_id = webhooks.id and estado = 'pendiente' and proximo_intento <= ${now})`);
+/** A column that lists the endpoints that have something to be sent. */
+export function dueWebhooks({ now }: Store): SQL<string[]> {
+  return sql`(select json_group_array(webhooks.id) from webhooks where activo and exists
+    (select 1 from entregas where webhook_id = webhooks.id and estado = 'pendiente' and proximo_intento <= ${now}))`.mapWith(
+    (json): string[] => JSON.parse(json),
+  );
 }

@@ -1,16 +1,16 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { AuditAction } from '../contract/vocabulary.ts';
 import type { Rows } from '../platform/db/sql.ts';
-import { ONE_ROW, type Statement, type Store } from '../platform/db/sql.ts';
-import { type AuditEvent, copyToCompanies, isRecorded, recordEvent, selectDueWebhooks } from './audit.ts';
+import { flattened, ONE_ROW, type Statement, type Store } from '../platform/db/sql.ts';
+import { type AuditEvent, copyToCompanies, dueWebhooks, isRecorded, recordEvent } from './audit.ts';
 import type { Refusal } from './refusal.ts';
 import { changeAllowance } from './throttle.ts';
 
 /** A statement that queues mail returns the row's id as `queuedMail`. */
-function returnedAs(name: 'queuedMail' | 'dueWebhook', results: readonly unknown[]): string[] {
+function queuedMailIn(results: readonly unknown[]): string[] {
   return results
     .flat()
-    .flatMap((row) => (row instanceof Object && name in row ? [String(Reflect.get(row, name))] : []));
+    .flatMap((row) => (row instanceof Object && 'queuedMail' in row ? [String(row.queuedMail)] : []));
 }
 
 type Effects = (applied: SQL) => Statement[];
@@ -37,29 +37,29 @@ async function run<T>(
   const allowance =
     typeof payer === 'string' && !ALWAYS_ALLOWED.includes(event.accion) && changeAllowance(store, payer);
   const refusals = allowance ? [...ownRefusals, allowance.refusal] : ownRefusals;
-  const verdicts = refusals.map(({ when }) => sql`coalesce(${when}, 1)`);
-  const [, [refused], ...results] = await store.db.batch([
+  const verdicts = refusals.map(({ when }) => flattened(sql`coalesce(${when}, 1)`));
+  const applied = isRecorded(id);
+  // A refused change has written nothing, so its refusals still read as they did.
+  const causes = sql`iif(${applied}, null, json_array(${sql.join(verdicts, sql`, `)}))`;
+  const results = await store.db.batch([
     recordEvent(store, event, sql`not (${sql.join([sql`0`, ...verdicts], sql` or `)})`, id),
-    store.db
-      .select({ values: sql`json_array(${sql.join(verdicts, sql`, `)})`.mapWith((json): number[] => JSON.parse(json)) })
-      .from(ONE_ROW)
-      .where(sql`not ${isRecorded(id)}`),
-    ...(allowance ? [allowance.spend(isRecorded(id))] : []),
+    ...(allowance ? [allowance.spend(applied)] : []),
     ...(event.tellsCompanies ? [copyToCompanies(store, id)] : []),
-    ...effects(isRecorded(id)),
-    selectDueWebhooks(store),
+    ...effects(applied),
     ...reads,
+    store.db.select({ causes, due: dueWebhooks(store) }).from(ONE_ROW),
   ]);
-  if (refused) {
-    const first = refused.values.findIndex(Boolean);
+  const [outcome]: [{ causes: string | null; due: string[] }] = results.at(-1);
+  if (outcome.causes) {
+    const values: number[] = JSON.parse(outcome.causes);
+    const first = values.findIndex(Boolean);
     if (first < 0) throw new Error('A change was refused for no reason');
-    const error = refusals[first]?.error?.(refused.values[first] ?? 0);
+    const error = refusals[first]?.error?.(values[first] ?? 0);
     if (error) throw error;
-  }
+  } else store.dueWebhooks = outcome.due;
   if (typeof actorId === 'string') store.usuarioId ??= actorId;
-  store.queuedMail?.push(...returnedAs('queuedMail', results));
-  if (!refused) store.dueWebhooks = returnedAs('dueWebhook', results);
-  return results.slice(results.length - reads.length);
+  store.queuedMail?.push(...queuedMailIn(results));
+  return results.slice(-1 - reads.length, -1);
 }
 
 /**

@@ -6,13 +6,13 @@ import { ApiError } from '../../contract/errors.ts';
 import { signedHeaders } from '../../platform/crypto/webhook-signature.ts';
 import { entregas, webhooks } from '../../platform/db/schema-access.ts';
 import type { Rows, Statement } from '../../platform/db/sql.ts';
-import { iso } from '../../platform/db/sql.ts';
+import { iso, ONE_ROW } from '../../platform/db/sql.ts';
 import { log } from '../../platform/http/log.ts';
 import type { AppEnv, Job } from '../../platform/http/scope.ts';
 import { callOut, OutboundError } from '../../platform/outbound.ts';
 import type { Delivery } from '../../platform/outbox.ts';
 import { LEASE_MS, MAX_RUN_MS, nextAttemptAt, retryAfterMsOf } from '../../platform/outbox.ts';
-import { recordEvent, selectDueWebhooks } from '../audit.ts';
+import { dueWebhooks, recordEvent } from '../audit.ts';
 import { requireSecret } from '../secrets.ts';
 import { PAYLOAD } from './payload.ts';
 
@@ -141,10 +141,10 @@ export async function sendDueWebhooks(job: Job): Promise<void> {
   const isTooOld = sql`seq in (select seq from entregas where estado = 'pendiente' and desde < ${iso(now - GIVE_UP_AFTER_MS)} limit 1000)`;
   const [abandoned, due] = await db.batch([
     db.update(entregas).set({ estado: 'fallida' }).where(isTooOld).returning({ webhook_id: entregas.webhook_id }),
-    selectDueWebhooks(job),
+    db.select({ ids: dueWebhooks(job) }).from(ONE_ROW),
   ]);
   for (const [webhook_id, rows] of Map.groupBy(abandoned, (row) => row.webhook_id))
     log('error', 'webhook_failed', job.requestId, { webhook_id, cause: 'expired', deliveries: rows.length });
-  const outcomes = await Promise.allSettled(due.map(({ dueWebhook }) => drain(job, dueWebhook, BY_CRON)));
+  const outcomes = await Promise.allSettled(due.flatMap(({ ids }) => ids).map((id) => drain(job, id, BY_CRON)));
   for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
 }

@@ -1,4 +1,4 @@
-import { getTableColumns, is, SQL, type SQLWrapper, sql } from 'drizzle-orm';
+import { getTableColumns, is, SQL, type SQLChunk, type SQLWrapper, StringChunk, sql } from 'drizzle-orm';
 import type { BatchItem } from 'drizzle-orm/batch';
 import type { RunnableQuery } from 'drizzle-orm/runnable-query';
 import type { SQLiteInsertBase, SQLiteInsertValue, SQLiteTable } from 'drizzle-orm/sqlite-core';
@@ -41,6 +41,22 @@ export function iso(epochMs: number): string {
   return new Date(epochMs).toISOString();
 }
 
+/** The same SQL as one list of texts and values. Drizzle's cost is by the fragment, which adds up in a deep condition. */
+export function flattened(query: SQL): SQL {
+  const chunks: SQLChunk[] = [];
+  let text = '';
+  const add = (chunk: SQLChunk): void => {
+    if (chunk instanceof SQL) for (const each of chunk.queryChunks) add(each);
+    else if (chunk instanceof StringChunk) text += chunk.value.join('');
+    else if (chunk !== undefined) {
+      chunks.push(new StringChunk(text), chunk);
+      text = '';
+    }
+  };
+  add(query);
+  return new SQL([...chunks, new StringChunk(text)]);
+}
+
 /** `INSERT ... SELECT ... WHERE`: an insert that happens only if `when` holds. */
 export function insertIf<T extends SQLiteTable>(
   db: Db,
@@ -53,7 +69,7 @@ export function insertIf<T extends SQLiteTable>(
     const value = given.get(name) ?? column.default ?? null;
     return is(value, SQL) ? value : sql.param(value, column);
   });
-  return db.insert(table).select(sql`select ${sql.join(cells, sql`, `)} where ${when}`);
+  return db.insert(table).select(flattened(sql`select ${sql.join(cells, sql`, `)} where ${when}`));
 }
 
 /** A new row's two timestamps. */
