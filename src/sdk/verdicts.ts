@@ -77,7 +77,7 @@ export function rememberVerdicts<T>(maxAgeMs: number, capacity: number): Verdict
 
   /** Gives the thread that has heard, or will hear, of every change after this answer. */
   function follow(news: News, askedOn: Thread | undefined, askedMs: number): Thread | undefined {
-    // Another answer began a thread meanwhile, and may have begun it after a change that this one missed.
+    // The thread began while this answer was on its way, perhaps for a change that the answer does not show.
     if (askedOn !== thread) return undefined;
     if (thread && news.continua) hear(thread, news, askedMs);
     else thread = { cursor: news.cursor, position: news.posicion, heardMs: askedMs, changed: new Map() };

@@ -10,11 +10,12 @@ const PERMISSIONS = ['leer', 'emitir'];
 
 const someone = fc.nat(4);
 const step = fc.oneof(
-  { weight: 6, arbitrary: fc.record({ click: someone }) },
+  { weight: 3, arbitrary: fc.record({ click: someone }) },
   { weight: 2, arbitrary: fc.record({ late: someone }) },
   { weight: 4, arbitrary: fc.record({ change: fc.nat(8), on: fc.boolean() }) },
-  { weight: 4, arbitrary: fc.record({ wait: fc.constantFrom(0.5, 2.6, 2.6, 4.9, 5, 250) }) },
+  { weight: 2, arbitrary: fc.record({ wait: fc.constantFrom(0.5, 2.6, 2.6, 4.9, 5, 250) }) },
   { weight: 2, arbitrary: fc.constant({ arrive: true }) },
+  { weight: 3, arbitrary: fc.constant({ sweep: true }) },
 );
 
 test('the guard agrees with the uncached answer', async () => {
@@ -32,7 +33,7 @@ test('the guard agrees with the uncached answer', async () => {
   let [hits, lags] = [0, 0];
 
   const property = fc.asyncProperty(fc.array(step, { minLength: 40, maxLength: 40 }), async (steps) => {
-    await w.sql('update usuario_empresas set estado = 1');
+    await w.sql('update usuario_empresas set estado = 1, perfiles = json_array(?)', [profile.id]);
     await w.sql('update empresas set estado = 1');
     await w.sql('update usuarios set tokens_heredados = 1');
     const [login, key] = [await w.token(ANA, ALPHA), await newKey()];
@@ -85,6 +86,11 @@ test('the guard agrees with the uncached answer', async () => {
       }
       if ('wait' in each) travel(each.wait);
       if ('arrive' in each) await arrive();
+      if ('sweep' in each) {
+        // One question, by someone else, is all that tells the guard of what happened to the others.
+        travel(MAX_AGE_MS / 1000);
+        for (const index of [...credentials.keys()].reverse()) await click(index);
+      }
     }
     await arrive();
   });

@@ -160,6 +160,23 @@ test('a deploy that changes the catalogue, or drops a secret, arrives in five se
   expect([await guard.click(renewed), await guard.click(admin)]).toEqual([LIVE, 401]);
 });
 
+test('an answer from before a deploy that arrives after it is not kept', async () => {
+  const { w, other, guard, pass } = await setUp({ PERMISSIONS: 'leer,emitir' });
+  const admin = await w.token(ADMIN);
+  await guard.click(other);
+  const held = holdNextAnswer(guard);
+  const slow = guard.check(admin);
+  await held.read;
+  w.configure({ PERMISSIONS: 'leer' });
+  await pass(3);
+  await w.token(ANA);
+  await pass(3);
+  held.release();
+  await slow;
+  await pass(3);
+  expect((await guard.click(admin)).permisos).toEqual(['leer']);
+});
+
 test('a key ends when it expires', async () => {
   const { w, guard, pass } = await setUp();
   const expira_en = new Date(Date.now() + 30_000).toISOString();
