@@ -4,7 +4,9 @@ import { defineConfig } from 'vitest/config';
 const shared = {
   testTimeout: 120_000,
   hookTimeout: 60_000,
-  tags: [{ name: 'slow', description: 'Waits out real timeouts, fuzzes, or builds a large database' }],
+  tags: [
+    { name: 'slow', description: 'Waits out real timeouts, tries many random inputs, or builds a large database' },
+  ],
 };
 
 // What only a process can show: the commands, the local stack, restarts and kills. All else runs inside workerd.

@@ -120,7 +120,9 @@ async function expectOwnerGetsIn(m, email) {
   if (codigo !== 'sin_empresas') expect(await entries(m, m.owner, email)).toHaveLength(1);
 }
 
-test("nothing that a company's admin knows ever opens another company, and the mailbox's owner can always get in", async () => {
+test("nothing that a company's admin knows ever opens another company, and the mailbox's owner can always get in", {
+  tags: 'slow',
+}, async () => {
   const w = await createWorld();
   const [root, adminTokens] = [await w.token(ROOT), [await w.token(ADMIN), await w.token(BETA_ADMIN)]];
   const providers = await times(2, (i) =>

@@ -13,7 +13,7 @@ describe('a failing database', () => {
     ['answers HTML', { status: 200, body: '<html>' }],
     ['answers other JSON', { status: 200, body: '{"ok":true}' }],
     ['answers no results', { status: 200, body: '{"baton":null,"base_url":null,"results":[]}' }],
-  ])('that %s gives 503 with Retry-After, and service resumes', async (_fault, fault) => {
+  ])('that %s gives 503 with Retry-After, and service resumes', { tags: 'slow' }, async (_fault, fault) => {
     const w = await createWorld();
     const token = await w.token(ADMIN);
     await w.fault('db', fault);
@@ -46,7 +46,7 @@ describe('a failing database', () => {
     );
   });
 
-  test('that is slow has one allowance for the whole request, not one for each trip', async () => {
+  test('that is slow has one allowance for the whole request, not one for each trip', { tags: 'slow' }, async () => {
     const w = await createWorld();
     await w.fault('db', { delayMs: 2800 });
     expectError(await w.login(ADMIN), 503, 'servicio_no_disponible');

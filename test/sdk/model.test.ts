@@ -18,7 +18,7 @@ const step = fc.oneof(
   { weight: 3, arbitrary: fc.constant({ sweep: true }) },
 );
 
-test('the guard agrees with the uncached answer', async () => {
+test('the guard agrees with the uncached answer', { tags: 'slow' }, async () => {
   const w = await createWorld({ PERMISSIONS: PERMISSIONS.join(), JWT_EXPIRE: '30d' });
   travel(0);
   const [admin, beta, root, ana] = [
