@@ -101,11 +101,15 @@ test('with 100,000 users and 10,000 companies, no login, token or company query 
   }
   requests.push(...(await attempt(w, 'GET /api/auth/me', await CALLERS.unscoped(w))).requests);
   await w.login({ ...ANA, password: 'wrong' });
+  const token = await w.token(BETA_ADMIN);
+  const news = async (cursor) =>
+    (await w.call('GET /api/auth/verificar', { token, headers: { 'X-Cambios-Desde': cursor } })).body.novedades;
+  expect((await news((await news('inicio')).cursor)).continua).toBe(true);
   await w.cron();
   const plans = await queryPlans(w, [...requests, ...(await w.seen('db'))]);
   expect(plans.length).toBeGreaterThan(300);
   const isScan = ({ detail }) =>
-    /^SCAN (?!CONSTANT ROW|\(subquery|json_each|aplicaciones|webhooks|usuarios USING INDEX usuarios_superadmin)|AUTOMATIC|ANY\(|\(tipo=\?\)/.test(
+    /^SCAN (?!CONSTANT ROW|\(subquery|changed|json_each|aplicaciones|webhooks|usuarios USING INDEX usuarios_superadmin)|AUTOMATIC|ANY\(|\(tipo=\?\)/.test(
       detail,
     );
   expect(plans.filter(isScan)).toEqual([]);
