@@ -1,4 +1,3 @@
-import { PACKED_ASSETS } from '../../generated/assets.ts';
 import { fromBase64 } from '../../platform/crypto/base64.ts';
 
 /** The pages, as scripts/generate.mjs bundles them. */
@@ -13,6 +12,8 @@ let unpacked: Assets | undefined;
 
 export async function assets(): Promise<Assets> {
   if (unpacked) return unpacked;
+  // Imported on first use, so that the API's start-up parses none of it.
+  const { PACKED_ASSETS } = await import('../../generated/assets.ts');
   const stream = new Blob([fromBase64(PACKED_ASSETS)]).stream().pipeThrough(new DecompressionStream('gzip'));
   const all: Assets = await new Response(stream).json();
   unpacked = all;
