@@ -1,11 +1,11 @@
 // Under SESSION_IDLE, a login's use is written down after the answer, so that no request waits for it.
 
-import { eq, sql } from 'drizzle-orm';
+import { eq, type SQL, sql } from 'drizzle-orm';
 import type { Claims } from '../contract/claims.ts';
 import { sesiones } from '../platform/db/schema.ts';
 import { iso, LAST_USE_STEP_MS, type Store } from '../platform/db/sql.ts';
 import type { Job, Scope } from '../platform/http/scope.ts';
-import { isLiveLogin } from './liveness.ts';
+import { isLiveLogin, LAST_USE } from './liveness.ts';
 
 const REMEMBERED_LOGINS = 10_000;
 
@@ -38,9 +38,16 @@ export function noteUse(scope: Scope, sid: string | undefined): void {
   scope.later((job) => writeUse(job, sid, staleMs));
 }
 
-export interface LoginTimes {
+interface LoginTimes {
   expira_en: string;
   lastUse: string;
+}
+
+/** Null for a token without `sid`. */
+export function loginTimesColumn(sid: string | undefined): SQL<LoginTimes | null> {
+  return sql`(select json_object('expira_en', s.expira_en, 'lastUse', ${LAST_USE}) from sesiones s where s.id = ${sid ?? null})`.mapWith(
+    (json): LoginTimes => JSON.parse(json),
+  );
 }
 
 /** When a live token ends if nobody asks about it again, and when its use is next due to be written down. */

@@ -32,9 +32,12 @@ function roleNow({ empresa_id, sid }: Claims): SQL<Role> {
   return sql`iif(usuarios.superadmin, 'superadmin', (select iif(min(m.rol = 'admin'), 'admin', 'user') ${companiesOf()}))`;
 }
 
+/** For a query on `sesiones s`. */
+export const LAST_USE: SQL = sql`coalesce(s.ultimo_uso, s.created_at)`;
+
 /** For a query on `sesiones s`: a completed login that has neither expired nor gone idle. */
 export function isLiveLogin({ now, idleMs }: Store): SQL {
-  const inUse = idleMs ? sql` and coalesce(s.ultimo_uso, s.created_at) > ${iso(now - idleMs)}` : undefined;
+  const inUse = idleMs ? sql` and ${LAST_USE} > ${iso(now - idleMs)}` : undefined;
   return sql`not s.pendiente and s.expira_en > ${iso(now)}${inUse}`;
 }
 

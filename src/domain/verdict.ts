@@ -1,11 +1,10 @@
-import { sql } from 'drizzle-orm';
 import type { Claims } from '../contract/claims.ts';
 import type { News } from '../contract/news.ts';
 import type { Identity } from '../contract/vocabulary.ts';
 import { usuarios } from '../platform/db/schema.ts';
 import { ABSENT } from '../platform/db/sql.ts';
 import type { Job } from '../platform/http/scope.ts';
-import { type LoginTimes, loginTerm } from './idleness.ts';
+import { loginTerm, loginTimesColumn } from './idleness.ts';
 import { callerColumns, live, liveOwner } from './liveness.ts';
 import { logColumn, newsOf } from './news/news.ts';
 import { subjectsOfToken } from './news/reach.ts';
@@ -20,15 +19,13 @@ export async function readVerdict(
   const { id, email, rol } = callerColumns(claims);
   const empresa_id = claims.empresa_id ?? null;
   const wantsNews = empresa_id !== null && cursor !== undefined;
-  const loginTimes = sql`(select json_object('expira_en', s.expira_en, 'lastUse', coalesce(s.ultimo_uso, s.created_at))
-    from sesiones s where s.id = ${claims.sid ?? null})`.mapWith((json): LoginTimes => JSON.parse(json));
   const rows = await job.db
     .select({
       id,
       email,
       rol,
       permisos: permissionsColumn(job, claims),
-      login: wantsNews ? loginTimes : ABSENT,
+      login: wantsNews ? loginTimesColumn(claims.sid) : ABSENT,
       log: wantsNews ? await logColumn(job, cursor) : ABSENT,
     })
     .from(usuarios)
