@@ -1,5 +1,6 @@
 // A mark stands for a subject without naming it, and only for ten minutes, so that nobody can follow one for long.
 
+import { timingSafeEqual } from 'hono/utils/buffer';
 import { base64url, type CryptoKey } from 'jose';
 import { VERSION } from '../../generated/version.ts';
 import type { Config } from '../../platform/config.ts';
@@ -47,7 +48,5 @@ export async function readCursor(config: Config, now: number, cursor: string): P
   const [period, seq, idEnd = ''] = cursor.split('.');
   const place = { seq: Number(seq), idEnd };
   if (!(Math.abs(periodAt(now) - Number(period)) <= 1)) return undefined;
-  // Comparing digests tells a forger nothing by its timing.
-  const [given, genuine] = await Promise.all([sha256(cursor), writeCursor(config, Number(period), place).then(sha256)]);
-  return given === genuine ? place : undefined;
+  return (await timingSafeEqual(await writeCursor(config, Number(period), place), cursor)) ? place : undefined;
 }
