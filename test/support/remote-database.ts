@@ -10,7 +10,7 @@ export async function remoteDatabase(intercept = (handler) => handler) {
   const engine = openEngine(':memory:');
   const handler = intercept(hranaHandler(engine));
   // Unlike the stack's own servers, this one answers to any host name.
-  const server = createServer(getRequestListener(handler, { overrideGlobalObjects: false }));
+  const server = createServer({ keepAliveTimeout: 0 }, getRequestListener(handler, { overrideGlobalObjects: false }));
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => server.close().closeAllConnections());
   const { port } = server.address();

@@ -66,9 +66,10 @@ function checkTranslatable(body) {
 
 export async function createWorld(settings = {}, app = worker, databaseScript = undefined) {
   const id = crypto.randomUUID();
+  const controlUrl = inject('controlUrls')[process.env.VITEST_POOL_ID - 1];
   const backend = async (method, ...args) => {
     const { result, error } = await (
-      await fetch(inject('controlUrl'), { method: 'POST', body: JSON.stringify({ id, method, args }) })
+      await fetch(controlUrl, { method: 'POST', body: JSON.stringify({ id, method, args }) })
     ).json();
     if (error) throw new Error(error);
     return result;

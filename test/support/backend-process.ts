@@ -1,0 +1,95 @@
+// A Node process. Gives each test its own libSQL database and mail catcher, each behind a proxy that can misbehave.
+
+import { copyFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { engineAddress, migrateDatabase } from '../../src/cli/database.ts';
+import { openEngine } from '../../src/cli/stack/engine.ts';
+import { hranaHandler } from '../../src/cli/stack/hrana.ts';
+import { mailCatcher } from '../../src/cli/stack/mail-catcher.ts';
+import { serve } from '../../src/cli/stack/serve.ts';
+
+const HANG_MS = 15_000;
+
+/** A fault is { refuse } or { skip?, times?, delayMs?, hang?, commit?, status?, body?, headers? }. */
+async function faultyProxy(upstream) {
+  let fault = {};
+  const seen = [];
+  const handler = async (request) => {
+    if (request.method === 'GET') return upstream(request);
+    seen.push({ body: await request.clone().text(), key: request.headers.get('Idempotency-Key') });
+    if (fault.skip-- > 0 || fault.times-- <= 0) return upstream(request);
+    const { delayMs, hang, commit, status, body, headers } = fault;
+    if (delayMs || hang) await sleep(hang ? HANG_MS : delayMs, null, { ref: false });
+    if (commit) await upstream(request);
+    return status || hang ? new Response(body ?? 'fault', { status: status ?? 504, headers }) : upstream(request);
+  };
+  let server = await serve('a proxy', 0, handler);
+  const { url } = server;
+  async function setFault(next) {
+    fault = next;
+    if (next.refuse) {
+      await server?.close();
+      server = undefined;
+    } else server ??= await serve('a proxy', Number(new URL(url).port), handler);
+  }
+  return { url, seen, setFault, close: () => setFault({ refuse: true }) };
+}
+
+/** The demo data; or with `script`, the database that it makes, not yet migrated. */
+async function openBackend(template, file, script) {
+  if (!script) copyFileSync(template, file);
+  const engine = openEngine(file);
+  if (script) engine.runScript(script);
+  const proxies = { db: await faultyProxy(hranaHandler(engine)), mail: await faultyProxy(mailCatcher()) };
+  const standIns = [];
+  return {
+    urls: () => ({ db: proxies.db.url, mail: proxies.mail.url }),
+    migrate: () => migrateDatabase(engineAddress(engine)),
+    fault: (target, fault) => proxies[target].setFault(fault),
+    seen: (target) => proxies[target].seen.splice(0),
+    /** A server that gives one fixed answer, and lists the paths asked of it at `/asked`. */
+    async standIn({ status, body, headers, hang }) {
+      const asked = [];
+      const server = await serve('a stand-in', 0, async (request) => {
+        const { pathname } = new URL(request.url);
+        if (pathname === '/asked') return Response.json(asked);
+        asked.push(pathname);
+        if (hang) await sleep(HANG_MS, null, { ref: false });
+        return new Response(body, { status, headers });
+      });
+      standIns.push(server);
+      return server.url;
+    },
+    /** `oidc-provider`, with a resolver beside it. */
+    async provider(redirectUri) {
+      const { startDemoProvider } = await import('../../examples/facturas/demo-provider.ts');
+      standIns.push(await startDemoProvider(0, redirectUri));
+      return standIns.at(-1).url;
+    },
+    sql(text, args = []) {
+      const { columns, rows } = engine.run(text, args);
+      return rows.map((row) =>
+        Object.fromEntries(row.map((cell, i) => [columns[i].name, typeof cell === 'bigint' ? Number(cell) : cell])),
+      );
+    },
+    async close() {
+      await Promise.all([proxies.db, proxies.mail, ...standIns].map((server) => server.close()));
+      engine.close();
+    },
+  };
+}
+
+const [template] = process.argv.slice(2);
+const backends = new Map();
+const control = await serve('test control', 0, async (request) => {
+  const { id, method, args } = await request.json();
+  if (!backends.has(id)) backends.set(id, await openBackend(template, join(dirname(template), `${id}.db`), args[0]));
+  try {
+    return Response.json({ result: await backends.get(id)[method](...args) });
+  } catch (error) {
+    return Response.json({ error: error.message });
+  }
+});
+process.once('disconnect', () => process.exit());
+process.send(control.url);
