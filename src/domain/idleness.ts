@@ -1,9 +1,9 @@
 // Under SESSION_IDLE, a login's use is written down after the answer, so that no request waits for it.
 
-import { eq, type SQL, sql } from 'drizzle-orm';
+import { type SQL, sql } from 'drizzle-orm';
 import type { Claims } from '../contract/claims.ts';
 import { sesiones } from '../platform/db/schema.ts';
-import { iso, LAST_USE_STEP_MS, type Store } from '../platform/db/sql.ts';
+import { iso, LAST_USE_STEP_MS, ONE_ROW, type Store } from '../platform/db/sql.ts';
 import type { Job, Scope } from '../platform/http/scope.ts';
 import { isLiveLogin, LAST_USE } from './liveness.ts';
 
@@ -13,16 +13,15 @@ const REMEMBERED_LOGINS = 10_000;
 const storedUse = new Map<string, number>();
 
 async function writeUse(job: Job, sid: string, staleMs: number): Promise<void> {
-  const lastUse = sql<string>`coalesce(ultimo_uso, created_at)`;
-  const isLive = sql`exists (select 1 from sesiones s where s.id = ${sid} and ${isLiveLogin(job)})`;
-  const [, [login]] = await job.db.batch([
+  const isDue = sql`exists (select 1 from sesiones s where s.id = ${sid} and ${isLiveLogin(job)} and ${LAST_USE} <= ${iso(staleMs)})`;
+  const [, [row]] = await job.db.batch([
     job.db
       .update(sesiones)
       .set({ ultimo_uso: iso(job.now) })
-      .where(sql`id = ${sid} and ${lastUse} <= ${iso(staleMs)} and ${isLive}`),
-    job.db.select({ lastUse }).from(sesiones).where(eq(sesiones.id, sid)),
+      .where(sql`id = ${sid} and ${isDue}`),
+    job.db.select({ login: loginTimesColumn(sid) }).from(ONE_ROW),
   ]);
-  if (login) storedUse.set(sid, Date.parse(login.lastUse));
+  if (row?.login) storedUse.set(sid, Date.parse(row.login.lastUse));
 }
 
 function useStepMs(idleMs: number): number {
