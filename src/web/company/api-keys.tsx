@@ -5,7 +5,7 @@ import type { Question } from '../ui/dialog.tsx';
 import { AskButton, showOnce } from '../ui/dialog.tsx';
 import type { Values } from '../ui/form.tsx';
 import { Field, fieldError } from '../ui/form.tsx';
-import { Badge, joined, Title, when } from '../ui/layout.tsx';
+import { Badge, hasPassed, joined, Title, when } from '../ui/layout.tsx';
 import { Row, useList } from '../ui/list.tsx';
 import { grantIn, PermissionChoices } from './profiles.tsx';
 
@@ -46,7 +46,7 @@ export function ApiKeys(): VNode {
             <Row
               key={id}
               title={nombre}
-              badges={expira_en && Date.parse(expira_en) <= Date.now() && <Badge text={t('Vencida')} bad />}
+              badges={expira_en && hasPassed(expira_en) && <Badge text={t('Vencida')} bad />}
               detail={joined(
                 ...permisos,
                 expira_en && t('Vence el {fecha}', { fecha: when(expira_en) }),

@@ -5,7 +5,7 @@ import { api } from '../state.ts';
 import { chosenIn } from '../ui/choices.tsx';
 import { AskButton } from '../ui/dialog.tsx';
 import { Field, ROLE_NAMES, RoleField, roleIn } from '../ui/form.tsx';
-import { Badge, Section, Title, when } from '../ui/layout.tsx';
+import { Badge, hasPassed, Section, Title, when } from '../ui/layout.tsx';
 import type { ListQuery } from '../ui/list.tsx';
 import { Row, useList } from '../ui/list.tsx';
 import { ProfileChoices } from './profiles.tsx';
@@ -14,10 +14,6 @@ interface InvitationCalls {
   list: (query: ListQuery & { vencidas: boolean }) => Promise<Answer<'GET /api/invitaciones'>>;
   invite: (body: Input<'POST /api/invitaciones'>['body']) => Promise<{ mensaje: string }>;
   revoke: (id: string) => Promise<{ mensaje: string }>;
-}
-
-function hasPassed(time: string): boolean {
-  return Date.parse(time) <= Date.now();
 }
 
 function useInvitations(calls: InvitationCalls): { button: VNode; rows: VNode } {

@@ -83,6 +83,10 @@ export function when(isoTime: string): string {
   return new Date(isoTime).toLocaleString(language, { dateStyle: 'medium', timeStyle: 'short' });
 }
 
+export function hasPassed(isoTime: string): boolean {
+  return Date.parse(isoTime) <= Date.now();
+}
+
 export function joined(...parts: (string | null | undefined | false)[]): string {
   return parts.filter(Boolean).join(' · ');
 }
