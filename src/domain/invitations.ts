@@ -1,4 +1,5 @@
 import { type SQL, sql } from 'drizzle-orm';
+import { DAY_MS } from '../contract/time.ts';
 import type { CompanyRole, DELIVERY_STATES } from '../contract/vocabulary.ts';
 import { LINK_TTL_SECONDS } from '../platform/crypto/tokens.ts';
 import { invitaciones } from '../platform/db/schema.ts';
@@ -20,7 +21,7 @@ export function dropOrphanedInvitations({ db }: Store, among: SQL): Statement {
 }
 
 /** How long an admin can still see that an invitation expired. */
-export const EXPIRED_KEPT_MS: number = 30 * 86_400_000;
+export const EXPIRED_KEPT_MS: number = 30 * DAY_MS;
 
 /** Once its link has been sent, a repeat that fails changes nothing. */
 export function noteDelivery(

@@ -1,5 +1,6 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { SQLiteTable } from 'drizzle-orm/sqlite-core';
+import { DAY_MS } from '../contract/time.ts';
 import { LINK_TTL_SECONDS } from '../platform/crypto/tokens.ts';
 import {
   auditoria,
@@ -15,7 +16,6 @@ import { iso, LAST_USE_STEP_MS, type Rows, type Store } from '../platform/db/sql
 import { EXPIRED_KEPT_MS } from './invitations.ts';
 import { LONGEST_WINDOW_MS } from './throttle.ts';
 
-const DAY_MS = 86_400_000;
 const FAILED_DAYS = 30;
 const SENT_WEBHOOK_DAYS = 7;
 // The database has one writer: small batches let logins in between.

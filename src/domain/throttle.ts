@@ -1,6 +1,7 @@
 import { type SQL, sql } from 'drizzle-orm';
 import type { ErrorCode } from '../contract/errors.ts';
 import { ApiError } from '../contract/errors.ts';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../contract/time.ts';
 import type { MailKind } from '../contract/vocabulary.ts';
 import { intentos } from '../platform/db/schema.ts';
 import { insertIf, type Statement, type Store } from '../platform/db/sql.ts';
@@ -9,10 +10,8 @@ import { accountAddress, accountEmail } from './accounts.ts';
 import type { Refusal } from './refusal.ts';
 import { refuse } from './refusal.ts';
 
-const MINUTE_MS = 60_000;
-const HOUR_MS = 60 * MINUTE_MS;
 const MAX_CHANGES_AN_HOUR = 20_000;
-const KNOWN_NETWORK_MS = 30 * 24 * 60 * MINUTE_MS;
+const KNOWN_NETWORK_MS = 30 * DAY_MS;
 
 interface Limit {
   /** The source is the client's network, unless whoever counts names another. */
@@ -50,7 +49,7 @@ const MAIL_LIMITS: Limit[] = [
   { per: 'subject', max: 50, minutes: 60 },
 ];
 
-export const LONGEST_WINDOW_MS: number = 24 * 60 * MINUTE_MS;
+export const LONGEST_WINDOW_MS: number = DAY_MS;
 
 export type ThrottleKind = keyof typeof LIMITS | `correo:${MailKind}`;
 

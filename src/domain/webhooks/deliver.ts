@@ -3,6 +3,7 @@
 import { eq, sql } from 'drizzle-orm';
 import type { MiddlewareHandler } from 'hono';
 import { ApiError } from '../../contract/errors.ts';
+import { DAY_MS } from '../../contract/time.ts';
 import { signedHeaders } from '../../platform/crypto/webhook-signature.ts';
 import { entregas, webhooks } from '../../platform/db/schema-access.ts';
 import type { Rows, Statement } from '../../platform/db/sql.ts';
@@ -16,7 +17,7 @@ import { dueWebhooks, recordEvent } from '../audit.ts';
 import { requireSecret } from '../secrets.ts';
 import { PAYLOAD } from './payload.ts';
 
-const GIVE_UP_AFTER_MS = 3 * 86_400_000;
+const GIVE_UP_AFTER_MS = 3 * DAY_MS;
 const LONGEST_RETRY_MS = 4 * 3_600_000;
 const GONE = 410;
 

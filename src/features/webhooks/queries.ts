@@ -2,6 +2,7 @@ import { eq, getTableColumns, sql } from 'drizzle-orm';
 import { found } from '../../contract/errors.ts';
 import type { Page, PageQuery } from '../../contract/paging.ts';
 import type { Entrega, NewWebhook, Webhook, WebhookChanges } from '../../contract/routes/webhooks.ts';
+import { DAY_MS } from '../../contract/time.ts';
 import type { AuditAction } from '../../contract/vocabulary.ts';
 import type { AuditEvent } from '../../domain/audit.ts';
 import { isRecorded } from '../../domain/audit.ts';
@@ -17,7 +18,7 @@ import { insertIf, iso, stamps, wouldChange } from '../../platform/db/sql.ts';
 import type { Caller } from '../../platform/http/scope.ts';
 
 const MAX_WEBHOOKS = 10;
-const OVERLAP_MS = 86_400_000;
+const OVERLAP_MS = DAY_MS;
 
 const { secreto: _secret, secreto_anterior: _previous, ...columns } = getTableColumns(webhooks);
 

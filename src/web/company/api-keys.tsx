@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { DAY_MS } from '../../contract/time.ts';
 import { t } from '../language.ts';
 import { api } from '../state.ts';
 import type { Question } from '../ui/dialog.tsx';
@@ -12,7 +13,7 @@ import { grantIn, PermissionChoices } from './profiles.tsx';
 async function create(values: Values): Promise<Question> {
   const days = values('expira_en').trim();
   if (days && !/^[1-9]\d{0,3}$/.test(days)) throw fieldError('expira_en', t('Escribe un número de días'));
-  const expira_en = days ? new Date(Date.now() + Number(days) * 86_400_000).toISOString() : null;
+  const expira_en = days ? new Date(Date.now() + Number(days) * DAY_MS).toISOString() : null;
   const { mensaje, datos } = await api.call('POST /api/claves', { body: { ...grantIn(values), expira_en } });
   return showOnce(mensaje, { clave: datos.clave });
 }
