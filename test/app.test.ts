@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { createApp } from '../src/app.ts';
 import { ADMIN, ALPHA, ANA, BETA_ADMIN } from './support/demo.ts';
 import { ALL_ON, attempt, CALLERS, ROUTES } from './support/routes.ts';
+import { counting, uuidOf } from './support/rows.ts';
 import { createWorld } from './support/world.ts';
 
 const mounted = [
@@ -72,19 +73,17 @@ test('with 100,000 users and 10,000 companies, no login, token or company query 
   tags: 'slow',
 }, async () => {
   const w = await createWorld(ALL_ON);
-  const count = (limit) => `with recursive n(i) as (select 0 union all select i + 1 from n where i < ${limit - 1})`;
-  const id = (expression) => `printf('%08x-0000-4000-8000-000000000000', ${expression})`;
   await w.sql(
-    `insert into empresas (id, nombre, created_at, updated_at) ${count(10_000)} select ${id('i')}, 'Empresa ' || i, '2026', '2026' from n`,
+    `insert into empresas (id, nombre, created_at, updated_at) ${counting(0, 9_999)} select ${uuidOf('i')}, 'Empresa ' || i, '2026', '2026' from n`,
   );
   await w.sql(
-    `insert into usuarios (id, email, nombre, created_at, updated_at) ${count(100_000)} select ${id('i')}, i || '@x.com', 'U' || i, '2026', '2026' from n`,
+    `insert into usuarios (id, email, nombre, created_at, updated_at) ${counting(0, 99_999)} select ${uuidOf('i')}, i || '@x.com', 'U' || i, '2026', '2026' from n`,
   );
   await w.sql(
-    `insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) ${count(100_000)} select ${id('i')}, ${id('i % 10000')}, 'user', 1, '2026', '2026' from n`,
+    `insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) ${counting(0, 99_999)} select ${uuidOf('i')}, ${uuidOf('i % 10000')}, 'user', 1, '2026', '2026' from n`,
   );
   await w.sql(
-    `insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) ${count(998)} select ?, ${id('i')}, 'user', 1, '2026', '2026' from n`,
+    `insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) ${counting(0, 997)} select ?, ${uuidOf('i')}, 'user', 1, '2026', '2026' from n`,
     [await w.idOf(ANA)],
   );
 

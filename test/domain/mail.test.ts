@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { ADMIN, ANA, BETA_ADMIN, linkIn, ROOT, times } from '../support/demo.ts';
+import { counting } from '../support/rows.ts';
 import { createWorld, expectError, travel } from '../support/world.ts';
 
 const resendError = (statusCode, name, headers) => ({
@@ -159,9 +160,7 @@ test('the cron prunes what has expired, in bounded batches, and nothing else', a
   await cronAfter(w, 8 * 86_400);
   expect(await counts()).toEqual([0, 1, 1, 1, 2]);
 
-  await w.sql(
-    "insert into intentos (tipo, momento) with recursive n(i) as (select 1 union all select i + 1 from n where i < 10500) select 'password', 0 from n",
-  );
+  await w.sql(`insert into intentos (tipo, momento) ${counting(1, 10500)} select 'password', 0 from n`);
   await cronAfter(w, 33 * 86_400);
   expect(await counts()).toEqual([0, 0, 501, 0, 0]);
 });
@@ -197,7 +196,7 @@ test("one company's invitations to an address are bounded, and do not use up ano
 test('at 200 ms a round trip, the cron sends all that is due and reports no outage', { tags: 'slow' }, async () => {
   const w = await createWorld();
   await w.sql(
-    "insert into correos (id, tipo, destinatario, proximo_intento, created_at) with recursive n(i) as (select 1 union all select i + 1 from n where i < 60) select i, 'password_cambiada', i || '@x.com', 0, ? from n",
+    `insert into correos (id, tipo, destinatario, proximo_intento, created_at) ${counting(1, 60)} select i, 'password_cambiada', i || '@x.com', 0, ? from n`,
     [new Date().toISOString()],
   );
   await w.fault('db', { delayMs: 200 });

@@ -2,6 +2,7 @@
 import { decodeJwt } from 'jose';
 import { expect, test } from 'vitest';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT } from '../support/demo.ts';
+import { counting } from '../support/rows.ts';
 import { standInProvider } from '../support/sso.ts';
 import { createWorld, expectError, SECRET, travel } from '../support/world.ts';
 
@@ -13,7 +14,7 @@ const concerns = ({ marcas }, { cambios }) => marcas.some((mark) => mark in camb
 /** That many events, each about another person. `company` is SQL over `i`. */
 const flood = (w, count, accion, company) =>
   w.sql(`insert into auditoria (id, accion, usuario_id, empresa_id, created_at)
-    with recursive n(i) as (select 1 union all select i + 1 from n where i < ${count})
+    ${counting(1, count)}
     select hex(randomblob(16)), '${accion}', 'u' || i, ${company}, '2099' from n`);
 
 test('it takes a live token of a company or a key, costs no further round trip, and is told only if asked for', async () => {
@@ -127,7 +128,7 @@ test("a busy company's changes, and its own people's, are told as one", async ()
   const w = await createWorld();
   const [alpha, beta] = [await w.token(ANA, ALPHA), await w.token(ANA, BETA)];
   await w.sql(`insert into usuarios (id, email, nombre, created_at, updated_at)
-    with recursive n(i) as (select 1 union all select i + 1 from n where i < 3000) select 'u' || i, i || '@x.com', 'U', '2026', '2026' from n`);
+    ${counting(1, 3000)} select 'u' || i, i || '@x.com', 'U', '2026', '2026' from n`);
   await w.sql(
     "insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) select id, ?, 'user', 1, '2026', '2026' from usuarios where nombre = 'U'",
     [BETA],

@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { browserOn, registerApp } from '../support/apps.ts';
 import { ALPHA, ANA, BETA } from '../support/demo.ts';
 import { ALL_ON, prepare, ROUTES } from '../support/routes.ts';
+import { counting } from '../support/rows.ts';
 import { standInProvider } from '../support/sso.ts';
 import { createWorld, expectError } from '../support/world.ts';
 
@@ -95,7 +96,7 @@ test('it cannot select Beta, rename the account as its admin, or end its other l
 
   await w.sql(
     `insert into sesiones (id, usuario_id, metodo, sso_empresa_id, created_at, expira_en)
-     with recursive n(i) as (select 0 union all select i + 1 from n where i < 300) select i, ?, 'sso', ?, '2999', '2999' from n`,
+     ${counting(0, 300)} select i, ?, 'sso', ?, '2999', '2999' from n`,
     [id, ALPHA],
   );
   await signIn();

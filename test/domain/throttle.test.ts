@@ -3,6 +3,7 @@ import Argon2 from '@phi-ag/argon2';
 import { describe, expect, test, vi } from 'vitest';
 import { createClient } from '../../src/sdk/client.ts';
 import { ADMIN, ANA, tally, times } from '../support/demo.ts';
+import { counting } from '../support/rows.ts';
 import { createWorld, expectError, totp, travel } from '../support/world.ts';
 
 const wrong = (w, email, ip) => w.login({ email, password: 'wrong' }, { ip });
@@ -10,7 +11,7 @@ const wrong = (w, email, ip) => w.login({ email, password: 'wrong' }, { ip });
 /** Stands for failures already made: each costs a hash, and the test needs only their rows. */
 function earlierFailures(w, count, { subject, network }) {
   return w.sql(
-    `insert into intentos (tipo, sujeto, red, momento) with recursive n(i) as (select 1 union all select i + 1 from n where i < ?)
+    `insert into intentos (tipo, sujeto, red, momento) ${counting(1, '?')}
      select 'password', coalesce(?, i || '@x.com'), coalesce(?, 'red' || i), ? from n`,
     [count, subject ?? null, network ?? null, Date.now()],
   );

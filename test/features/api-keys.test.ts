@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { ADMIN, ALPHA, ANA, BETA_ADMIN, tally, times } from '../support/demo.ts';
 import { ALL_ON, ROUTES } from '../support/routes.ts';
+import { counting } from '../support/rows.ts';
 import { createWorld, expectError, travel } from '../support/world.ts';
 
 async function withKey(fields) {
@@ -67,7 +68,7 @@ test("bad fields and another company's key are refused, and a race cannot make t
     expectError(await make(fields), 400, 'datos_invalidos');
   expectError(await w.call(`DELETE /api/claves/${key.id}`, { token: await w.token(BETA_ADMIN) }), 404, 'no_encontrado');
   await w.sql(
-    "insert into claves (id, empresa_id, nombre, permisos, hash, created_at) with recursive n(i) as (select 1 union all select i + 1 from n where i < 98) select i, ?, i, '[]', i, '2026' from n",
+    `insert into claves (id, empresa_id, nombre, permisos, hash, created_at) ${counting(1, 98)} select i, ?, i, '[]', i, '2026' from n`,
     [ALPHA],
   );
   expect(tally(await times(4, () => make()))).toEqual({ 201: 1, 409: 3 });

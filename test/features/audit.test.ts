@@ -2,6 +2,7 @@ import { parse } from 'csv-parse/sync';
 import { describe, expect, test } from 'vitest';
 import { createClient } from '../../src/sdk/client.ts';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT } from '../support/demo.ts';
+import { counting } from '../support/rows.ts';
 import { createWorld, expectError } from '../support/world.ts';
 
 test("the audit log says who did what to whom, and a company's admin sees only that company's", async () => {
@@ -101,7 +102,7 @@ describe('as CSV', () => {
     ).text();
   const manyEvents = (w) =>
     w.sql(
-      "insert into auditoria (id, accion, empresa_id, created_at) with recursive n(i) as (select 1 union all select i + 1 from n where i < 4500) select i, 'logout', ?, '2020-01-01T00:00:00.000Z' from n",
+      `insert into auditoria (id, accion, empresa_id, created_at) ${counting(1, 4500)} select i, 'logout', ?, '2020-01-01T00:00:00.000Z' from n`,
       [ALPHA],
     );
 

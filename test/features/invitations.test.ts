@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, linkIn, NOBODY, ROOT, tally, times } from '../support/demo.ts';
+import { counting } from '../support/rows.ts';
 import { createWorld, expectError, travel } from '../support/world.ts';
 
 const accept = (w, token, body = { nombre: 'Nueva', password: 'clave-propia' }) =>
@@ -176,10 +177,10 @@ test('a deactivated account cannot accept an invitation, which waits until it is
 test('a company sends at most 200 a day', async () => {
   const w = await createWorld();
   const token = await w.token(ADMIN);
-  await w.sql(
-    "insert into intentos (tipo, sujeto, momento) with recursive n(i) as (select 1 union all select i + 1 from n where i < 197) select 'invitacion', ?, ? from n",
-    [ALPHA, Date.now()],
-  );
+  await w.sql(`insert into intentos (tipo, sujeto, momento) ${counting(1, 197)} select 'invitacion', ?, ? from n`, [
+    ALPHA,
+    Date.now(),
+  ]);
   const invite = (i, as = token) => w.call('POST /api/invitaciones', { token: as, body: { email: `p${i}@x.com` } });
   expect(tally(await times(6, invite))).toEqual({ 201: 3, 429: 3 });
   expect((await invite(7, await w.token(BETA_ADMIN, BETA))).status).toBe(201);

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN, ROOT, tally, times } from '../support/demo.ts';
+import { counting } from '../support/rows.ts';
 import { createWorld, expectError, totp } from '../support/world.ts';
 
 const remove = (w, token, body) => w.call('POST /api/auth/eliminar-cuenta', { token, body });
@@ -47,7 +48,7 @@ describe('mis-datos', () => {
     const w = await createWorld();
     const token = await w.token(ANA);
     await w.sql(
-      "insert into auditoria (id, accion, usuario_id, created_at) with recursive n(i) as (select 1 union all select i + 1 from n where i < 5001) select i, 'logout', ?, '2020' from n",
+      `insert into auditoria (id, accion, usuario_id, created_at) ${counting(1, 5001)} select i, 'logout', ?, '2020' from n`,
       [await w.idOf(ANA)],
     );
     const first = await w.ok('GET /api/auth/mis-datos', token);

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { ADMIN, ALPHA, ANA, BETA } from '../support/demo.ts';
+import { counting } from '../support/rows.ts';
 import { directoryOf, patchOf, USER } from '../support/scim.ts';
 import { createWorld } from '../support/world.ts';
 
@@ -162,7 +163,7 @@ test('bad input names its cause, and a PATCH applies whole or not at all', async
 test('5,000 members page, and are found, without a scan', async () => {
   const w = await createWorld();
   const scim = await directoryOf(w);
-  const upTo = 'with recursive n(i) as (select 0 union all select i + 1 from n where i < 49999)';
+  const upTo = counting(0, 49_999);
   await w.sql(
     `insert into usuarios (id, email, nombre, created_at, updated_at) ${upTo} select 'u' || i, i || '@empresa.com', i, '2026', '2026' from n`,
   );

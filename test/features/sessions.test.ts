@@ -1,6 +1,7 @@
 import { decodeJwt } from 'jose';
 import { describe, expect, test } from 'vitest';
 import { ADMIN, ALPHA, ANA, times } from '../support/demo.ts';
+import { counting } from '../support/rows.ts';
 import { createWorld, expectError, travel, withoutSid } from '../support/world.ts';
 
 describe("one's own logins", () => {
@@ -49,7 +50,7 @@ test('an account has at most 100 logins; the oldest ends first, and no challenge
   const { codes } = await w.enrol(ADMIN, oldest);
   const fill = async (count, pendiente) =>
     w.sql(
-      `insert into sesiones (id, usuario_id, pendiente, created_at, expira_en) with recursive n(i) as (select 1 union all select i + 1 from n where i < ?)
+      `insert into sesiones (id, usuario_id, pendiente, created_at, expira_en) ${counting(1, '?')}
        select hex(randomblob(8)), ?, ?, ?, '9999' from n`,
       [count, await w.idOf(ADMIN), pendiente, new Date().toISOString()],
     );

@@ -1,9 +1,8 @@
 import { expect, test } from 'vitest';
 import { ADMIN, ALPHA, BETA, ROOT, times } from '../support/demo.ts';
+import { counting, uuidOf } from '../support/rows.ts';
 import { createWorld } from '../support/world.ts';
 
-const upTo = (count) => `with recursive n(i) as (select 0 union all select i + 1 from n where i < ${count - 1})`;
-const id = (expression) => `printf('%08x-0000-4000-8000-000000000000', ${expression})`;
 const USER = '00000007-0000-4000-8000-000000000000';
 
 test('a later page, and a filter by action, user or date, cost in proportion to the page', {
@@ -12,22 +11,22 @@ test('a later page, and a filter by action, user or date, cost in proportion to 
   const w = await createWorld();
   const [root, admin] = [await w.token(ROOT), await w.token(ADMIN)];
   await w.sql(
-    `insert into empresas (id, nombre, orden, created_at, updated_at) ${upTo(10_000)} select ${id('i')}, i, i, '2026', '2026' from n`,
+    `insert into empresas (id, nombre, orden, created_at, updated_at) ${counting(0, 9_999)} select ${uuidOf('i')}, i, i, '2026', '2026' from n`,
   );
   await w.sql(
-    `insert into usuarios (id, email, nombre, created_at, updated_at) ${upTo(100_000)} select ${id('i')}, i || '@x.com', i, '2026', '2026' from n`,
+    `insert into usuarios (id, email, nombre, created_at, updated_at) ${counting(0, 99_999)} select ${uuidOf('i')}, i || '@x.com', i, '2026', '2026' from n`,
   );
   await w.sql(
-    `insert into usuario_empresas (usuario_id, empresa_id, rol, created_at, updated_at) ${upTo(100_000)} select ${id('i')}, ?, 'user', i, i from n`,
+    `insert into usuario_empresas (usuario_id, empresa_id, rol, created_at, updated_at) ${counting(0, 99_999)} select ${uuidOf('i')}, ?, 'user', i, i from n`,
     [ALPHA],
   );
   await w.sql(
-    `insert into correos (id, tipo, destinatario, proximo_intento, created_at) ${upTo(10_000)} select i, 'reset', i, 0, i from n`,
+    `insert into correos (id, tipo, destinatario, proximo_intento, created_at) ${counting(0, 9_999)} select i, 'reset', i, 0, i from n`,
   );
   // A rare action, and one user with a tenth of all events and another with few.
   await w.sql(
-    `insert into auditoria (id, accion, actor_id, usuario_id, empresa_id, created_at) ${upTo(200_000)}
-     select i, iif(i % 1000, 'login', 'logout'), ${id('iif(i % 10, i % 2000, 7)')}, ${id('i % 2000')}, ?, strftime('%Y-%m-%dT%H:%M:%fZ', 1700000000 + i * 10, 'unixepoch') from n`,
+    `insert into auditoria (id, accion, actor_id, usuario_id, empresa_id, created_at) ${counting(0, 199_999)}
+     select i, iif(i % 1000, 'login', 'logout'), ${uuidOf('iif(i % 10, i % 2000, 7)')}, ${uuidOf('i % 2000')}, ?, strftime('%Y-%m-%dT%H:%M:%fZ', 1700000000 + i * 10, 'unixepoch') from n`,
     [ALPHA],
   );
 

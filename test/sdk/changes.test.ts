@@ -9,6 +9,7 @@ import { addPasskey, passkeyLogin } from '../support/authenticator.ts';
 import { ADMIN, ALPHA, ANA, BETA, BETA_ADMIN } from '../support/demo.ts';
 import { guardOn } from '../support/guards.ts';
 import { ALL_ON } from '../support/routes.ts';
+import { counting } from '../support/rows.ts';
 import { directoryOf } from '../support/scim.ts';
 import { standInProvider } from '../support/sso.ts';
 import { createWorld, travel, withoutSid } from '../support/world.ts';
@@ -51,7 +52,7 @@ const ofUnproven = (change) => async (w) => {
 /** Copies a row, as newer ones, until one more is too many. */
 const fillUp = (w, table, columns, count) =>
   w.sql(`insert into ${table} (id, created_at, ${columns})
-    with recursive n(i) as (select 1 union all select i + 1 from n where i < ${count})
+    ${counting(1, count)}
     select 'copy' || i || id, '2999', ${columns} from n, ${table} order by ${table}.rowid desc limit ${count}`);
 
 const CHANGES = [

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { TOTP } from 'otpauth';
 import { expect, test } from 'vitest';
 import { ADMIN, ANA, BETA, BETA_ADMIN, linkIn, ROOT } from '../support/demo.ts';
+import { counting, uuidOf } from '../support/rows.ts';
 import { sql, stack, useBrowser, visit } from './browser.ts';
 
 useBrowser();
@@ -58,7 +59,7 @@ test('two-step sign-in by keyboard, my account, and an ended login', async () =>
 
 test('the picker finds one of 1,000 companies', async () => {
   await sql(
-    "insert into empresas (id, nombre, created_at, updated_at) with recursive n(i) as (select 1 union all select i + 1 from n where i < 998) select printf('%08x-0000-4000-8000-000000000000', i), 'Gestoría ' || i, '2026', '2026' from n",
+    `insert into empresas (id, nombre, created_at, updated_at) ${counting(1, 998)} select ${uuidOf('i')}, 'Gestoría ' || i, '2026', '2026' from n`,
   );
   await sql(
     "insert into usuario_empresas (usuario_id, empresa_id, rol, estado, created_at, updated_at) select u.id, e.id, 'user', 1, '2026', '2026' from usuarios u, empresas e where u.email = ? and e.nombre like 'Gestor%'",
