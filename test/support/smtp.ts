@@ -22,7 +22,10 @@ export async function smtpServer({ onDone = onTestFinished, ...options } = {}) {
     onMailFrom: (_address, _session, done) => done(refusal(smtp.refuse.from)),
     onRcptTo: (_address, _session, done) => done(refusal(smtp.refuse.to)),
     async onData(stream, { envelope, secure }, done) {
-      const mail = await PostalMime.parse(Buffer.concat(await stream.toArray()));
+      // A sender that is killed halfway has delivered nothing.
+      const chunks = await stream.toArray().catch(() => undefined);
+      if (!chunks) return;
+      const mail = await PostalMime.parse(Buffer.concat(chunks));
       if (!smtp.refuse.data) smtp.mails.push({ ...mail, secure, rcpt: envelope.rcptTo.map(({ address }) => address) });
       done(refusal(smtp.refuse.data));
     },
