@@ -29,14 +29,20 @@ export interface Change<T = never> {
   event: AuditEvent;
   refusals: Refusal[];
   effects: Effects;
-  /** How things then stand. */
-  read?: Rows<T>;
+  /** One value that tells how things then stand. Unlike a read, it needs no statement of its own. */
+  result?: SQL<T>;
 }
 
 interface Plan {
   statements: [Statement, ...Statement[]];
   refusals: Refusal[];
   actorId?: string | Slot;
+}
+
+interface Outcome<T> {
+  causes: string | null;
+  due: string[];
+  result: T | null;
 }
 
 /** An id that is a query names nobody yet. */
@@ -51,7 +57,7 @@ function payerOf({ payer, actor }: AuditEvent): string | SQL | undefined {
   return actor?.sso ? sql`(${actor.sso} || ' ' || ${id})` : id;
 }
 
-function planOf<T>(store: Store, { event, refusals: ownRefusals, effects, read }: Change<T>): Plan {
+function planOf<T>(store: Store, { event, refusals: ownRefusals, effects, result }: Change<T>, read?: Statement): Plan {
   const id = newId(store);
   const payer = payerOf(event);
   const allowance = payer && !ALWAYS_ALLOWED.includes(event.accion) && changeAllowance(store, payer);
@@ -66,15 +72,18 @@ function planOf<T>(store: Store, { event, refusals: ownRefusals, effects, read }
     ...(event.tellsCompanies ? [copyToCompanies(store, id)] : []),
     ...effects(applied),
     ...(read ? [read] : []),
-    store.db.select({ causes, due: dueWebhooks(store).as('due') }).from(ONE_ROW),
+    store.db.select({ causes, due: dueWebhooks(store).as('due'), ...(result && { result }) }).from(ONE_ROW),
   ];
   return { statements, refusals, actorId: knownId(event.actor) };
 }
 
-/** Gives the rows of the statement before the last, which is the change's read if it has one. */
-async function carryOut<T>(store: Store, { statements, refusals, actorId }: Plan): Promise<T[]> {
+/** The rows are those of the statement before the last, which is the change's read if it has one. */
+async function carryOut<T>(
+  store: Store,
+  { statements, refusals, actorId }: Plan,
+): Promise<{ rows: T[]; result: T | null }> {
   const results = await store.db.batch(statements);
-  const [outcome]: [{ causes: string | null; due: string[] }] = results.at(-1);
+  const [outcome]: [Outcome<T>] = results.at(-1);
   if (outcome.causes) {
     const values: number[] = JSON.parse(outcome.causes);
     const first = values.findIndex(Boolean);
@@ -87,7 +96,7 @@ async function carryOut<T>(store: Store, { statements, refusals, actorId }: Plan
     mailIds: queuedMailIn(results),
     webhookIds: outcome.causes ? [] : outcome.due,
   });
-  return results.at(-2);
+  return { rows: results.at(-2), result: outcome.causes ? null : outcome.result };
 }
 
 /**
@@ -109,18 +118,18 @@ export async function commitAndRead<T>(
   effects: Effects,
   read: Rows<T>,
 ): Promise<T[]> {
-  return carryOut(store, planOf(store, { event, refusals, effects, read }));
+  return (await carryOut<T>(store, planOf(store, { event, refusals, effects }, read))).rows;
 }
 
-/** `commitAndRead` for a hot change, whose statements are built once. */
+/** `commit` for a hot change, whose statements are built once. Gives its `result`, if it was made. */
 export function preparedChange<S extends Store, Args extends object, T>(
   changeOf: (store: S, args: Late<Args>) => Change<T>,
-): (store: S, args: Args) => Promise<T[]> {
+): (store: S, args: Args) => Promise<T | null> {
   const planFor = plannedOnce<S, Args, Plan>((store, args) => planOf(store, changeOf(store, args)));
-  return (store, args) => {
+  return async (store, args) => {
     const { plan, fill, valueIn } = planFor(store, args);
     const [first, ...rest] = plan.statements;
     const actorId = plan.actorId && String(valueIn(plan.actorId));
-    return carryOut(store, { ...plan, statements: [fill(first), ...rest.map(fill)], actorId });
+    return (await carryOut<T>(store, { ...plan, statements: [fill(first), ...rest.map(fill)], actorId })).result;
   };
 }

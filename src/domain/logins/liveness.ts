@@ -27,7 +27,7 @@ import { type CallerRow, isLiveKey, selectKeyCaller } from './platform-key.ts';
 export type Bearer = Pick<Claims, 'id' | 'sid' | 'gid' | 'acceso' | 'sso' | 'empresa_id' | 'iat'>;
 
 /** Null when that login may not act in the company. */
-export function roleIn(empresaId: string | SQL, sid: string | SQL | undefined): SQL<Role> {
+function roleIn(empresaId: string | SQL, sid: string | SQL | undefined): SQL<Role> {
   return overCompanies(
     THE_USER,
     (m) => sql`${m}.rol`,

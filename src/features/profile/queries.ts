@@ -1,24 +1,17 @@
-import { eq, type SQL, sql } from 'drizzle-orm';
+import { type SQL, sql } from 'drizzle-orm';
 import type { Claims } from '../../contract/claims.ts';
 import { ApiError, type ErrorCode } from '../../contract/errors.ts';
 import type { Language } from '../../contract/phrases.ts';
 import type { Theme } from '../../contract/vocabulary.ts';
-import { updateAccountIf } from '../../domain/accounts/lookup.ts';
+import { THE_USER, updateAccountIf } from '../../domain/accounts/lookup.ts';
 import { ownEvent } from '../../domain/changes/audit.ts';
 import { commitAndRead, preparedChange } from '../../domain/changes/commit.ts';
 import { type Refusal, skipUnless } from '../../domain/changes/refusal.ts';
 import { type Company, companiesColumn } from '../../domain/companies/company-list.ts';
 import { noteEntry, overCompanies } from '../../domain/companies/memberships.ts';
 import { permissionsColumn } from '../../domain/companies/permissions.ts';
-import { demandsProvider, HAS_PASSKEY, howMade, sees } from '../../domain/logins/company-rules.ts';
-import {
-  callerColumns,
-  live,
-  liveOwner,
-  refuseUnlessLive,
-  roleIn,
-  selectCaller,
-} from '../../domain/logins/liveness.ts';
+import { demandsProvider, HAS_PASSKEY, howMade, opens, sees } from '../../domain/logins/company-rules.ts';
+import { callerColumns, live, liveOwner, refuseUnlessLive, selectCaller } from '../../domain/logins/liveness.ts';
 import type { CallerRow } from '../../domain/logins/platform-key.ts';
 import type { Late } from '../../platform/db/late.ts';
 import { prepared } from '../../platform/db/prepared.ts';
@@ -73,37 +66,43 @@ export async function updateProfile(
   return live(rows);
 }
 
-/** A company that opens, as most do, costs one condition. Only a shut one is asked why. */
 function refuseShutCompany({ id, sid }: Late<Claims>, empresaId: string | SQL): Refusal {
   const causes: ErrorCode[] = ['empresa_no_asignada', 'requiere_sso', 'requiere_2fa'];
-  const why = overCompanies(
-    id,
-    (m, e) => sql`iif(${demandsProvider(m, e)}, 2, 3)`,
-    (m, e) => sql`${m}.empresa_id = ${empresaId} and ${sees(howMade(sid), e)}`,
+  const login = howMade(sid);
+  const cause = overCompanies(
+    THE_USER,
+    (m, e) =>
+      sql`case when ${opens(login, m, e)} then 0 when not ${sees(login, e)} then 1 when ${demandsProvider(m, e)} then 2 else 3 end`,
+    (m) => sql`${m}.empresa_id = ${empresaId}`,
   );
   return {
-    when: sql`iif((select ${roleIn(empresaId, sid)} from usuarios where id = ${id}) is not null, 0, coalesce(${why}, 1))`,
-    error: (cause) => new ApiError(causes[cause - 1] ?? 'empresa_no_asignada'),
+    when: sql`coalesce((select ${cause} from usuarios where id = ${id}), 1)`,
+    error: (value) => new ApiError(causes[value - 1] ?? 'empresa_no_asignada'),
   };
 }
 
-const enter = preparedChange((store: Store, { chosen, ...claims }: Late<Claims & { chosen: string }>) => {
-  const { id, email, nombre, tema, rol } = callerColumns({ ...claims, empresa_id: chosen });
-  return {
-    event: ownEvent('empresa_seleccionada', { id: claims.id, sso: claims.sso }, chosen),
-    refusals: [refuseUnlessLive(store, claims), refuseShutCompany(claims, chosen)],
-    effects: (applied) => [noteEntry(store, claims.id, chosen, applied)],
-    read: store.db.select({ id, email, nombre, tema, rol }).from(usuarios).where(eq(usuarios.id, claims.id)),
-  };
-});
+type Member = Omit<CallerRow, 'passedSecondFactor'>;
+
+/** It does not ask whether the login opens the company: the same batch has just refused one that does not. */
+function memberColumn(id: string | SQL, empresaId: string | SQL): SQL<Member> {
+  return sql`(select json_object('id', id, 'email', email, 'nombre', nombre, 'tema', tema, 'rol', rol)
+    from usuarios join usuario_empresas on usuario_id = id where id = ${id} and empresa_id = ${empresaId})`.mapWith(
+    (json): Member => JSON.parse(json),
+  );
+}
+
+const enter = preparedChange((store: Store, { chosen, ...claims }: Late<Claims & { chosen: string }>) => ({
+  event: ownEvent('empresa_seleccionada', { id: claims.id, sso: claims.sso }, chosen),
+  refusals: [refuseUnlessLive(store, claims), refuseShutCompany(claims, chosen)],
+  effects: (applied) => [noteEntry(store, claims.id, chosen, applied)],
+  result: memberColumn(claims.id, chosen),
+}));
 
 /** Returns the caller as they stand in the chosen company. */
-export async function selectCompany(
-  store: Store,
-  claims: Claims,
-  empresa_id: string,
-): Promise<Omit<CallerRow, 'passedSecondFactor'>> {
-  return live(await enter(store, { ...claims, chosen: empresa_id }));
+export async function selectCompany(store: Store, claims: Claims, empresa_id: string): Promise<Member> {
+  const member = await enter(store, { ...claims, chosen: empresa_id });
+  if (!member) throw new ApiError('no_autorizado');
+  return member;
 }
 
 export async function saveTheme(store: Store, claims: Claims, tema: Theme): Promise<void> {
