@@ -1,7 +1,7 @@
 // `npm run deploy`. Wrangler would make one file, all of which a new isolate must parse. So the Worker is bundled here,
 // with each dynamic import as a module of its own, which the runtime compiles on first use.
 import { spawnSync } from 'node:child_process';
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { builtinModules } from 'node:module';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -18,6 +18,15 @@ const withoutBrands = {
   setup: ({ onLoad }) =>
     onLoad({ filter: /webauthn.dist.esm.authenticatorMetadata\.js$/ }, () => ({
       contents: 'export const authenticatorMetadata = {};',
+    })),
+};
+
+/** The libSQL client queues a microtask for each statement, which is slow in workerd. It then uses its own fallback. */
+const withoutQueueMicrotask = {
+  name: 'without-queue-microtask',
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /hrana-client.lib-esm.queue_microtask\.js$/ }, ({ path }) => ({
+      contents: `const queueMicrotask = undefined;\n${readFileSync(path, 'utf8')}`,
     })),
 };
 
@@ -38,7 +47,7 @@ async function bundleInParts({ main, alias, define }) {
     loader: Object.fromEntries(['.wasm', '.txt', '.html', '.sql', '.bin'].map((type) => [type, 'copy'])),
     alias,
     define,
-    plugins: [withoutBrands],
+    plugins: [withoutBrands, withoutQueueMicrotask],
   });
   return [join(outdir, 'index.js'), '--no-bundle', '--no-minify'];
 }

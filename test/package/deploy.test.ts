@@ -19,7 +19,10 @@ test('the deployed Worker is within its size, every part of it loads, and it sig
   const files = readdirSync(out).filter((file) => /\.(js|wasm)$/.test(file));
   const parts = files.filter((file) => file.endsWith('.part.js'));
   expect(parts.length).toBeGreaterThan(20);
-  expect(Buffer.concat(files.map((file) => readFileSync(join(out, file)))).length / 1024).toBeLessThan(MOST_KIB);
+  const uploaded = Buffer.concat(files.map((file) => readFileSync(join(out, file))));
+  expect(uploaded.length / 1024).toBeLessThan(MOST_KIB);
+  // The libSQL client's use of it must still be left out after an update.
+  expect(uploaded.includes('typeof queueMicrotask')).toBe(false);
 
   const entry = `import worker from './index.js';
     const loadAll = async () => Response.json({ loaded: (await Promise.all([${parts.map((part) => `import('./${part}')`)}])).length });
