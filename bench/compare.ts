@@ -11,9 +11,19 @@ import {
   throughPeerSession,
 } from './oauth.ts';
 import { betterAuth, llavero } from './products.ts';
-import { llaveroSettings, releaseFolder, SECRET, startDatabase, startWorkers, withApps } from './rig.ts';
+import {
+  type Database,
+  llaveroSettings,
+  releaseFolder,
+  SECRET,
+  startDatabase,
+  startWorkers,
+  type Usage,
+  withApps,
+} from './rig.ts';
 
-const [ROUNDS, ROUNDS_WITH_A_HASH] = [100, 40];
+const DELAY_MS = 20;
+const [ROUNDS, ROUNDS_WITH_A_HASH, ROUNDS_IN_THE_DATABASE] = [100, 40, 25];
 const [WARM_UP_SECONDS, LOAD_SECONDS, LOAD_TURNS] = [1, 1.5, 3];
 
 interface Row {
@@ -83,12 +93,24 @@ function rowsOn(urls: Record<string, string>): Row[] {
   return rows.map(([name, floor, works]) => ({ name, floor, works }));
 }
 
-/** The median of a few short loads, which take turns. */
+/** The median of short loads, which take turns. */
 export async function perSecond(works: Work[]): Promise<number[]> {
   const samples: number[][] = works.map(() => []);
   for (const work of works) await load(work, { seconds: WARM_UP_SECONDS });
   for (let turn = 0; turn < LOAD_TURNS; turn++)
     for (const [index, work] of works.entries()) samples[index].push(await load(work, { seconds: LOAD_SECONDS }));
+  return samples.map(median);
+}
+
+/** The median time that the database spends on each work, which tells its share of the distance from the floor. */
+async function timeIn(database: Database, works: Work[]): Promise<number[]> {
+  const samples: number[][] = works.map(() => []);
+  await database.reset(DELAY_MS);
+  for (let round = 0; round < ROUNDS_IN_THE_DATABASE; round++)
+    for (const [index, work] of works.entries()) {
+      await load(work, { count: 1, connections: 1 });
+      samples[index].push((await database.reset(DELAY_MS)).busyMs);
+    }
   return samples.map(median);
 }
 
@@ -112,7 +134,7 @@ export async function compare(): Promise<void> {
     oauth: { bundle: 'peer-oauth', bindings },
     floor: { bundle: 'floor', bindings },
   });
-  const delay = async (delayMs: number, commitMs = 0): Promise<number[]> =>
+  const delay = async (delayMs: number, commitMs = 0): Promise<Usage[]> =>
     Promise.all(databases.map(({ reset }) => reset(delayMs, commitMs)));
 
   const [undelayed, delayed, committing]: (string | number)[][][] = [[], [], []];
@@ -138,20 +160,21 @@ export async function compare(): Promise<void> {
     for (const work of works.slice(0, 2)) {
       await delay(0);
       await load(work, { count: 8, connections: 1 });
-      trips.push((await delay(0))[0] / 8);
+      trips.push((await delay(0))[0].trips / 8);
     }
     const alone = (await takeTurns(works, rounds / 2, 0)).map(median);
     undelayed.push([name, each(rates, 0), times(rates[0] / rates[1]), each(alone, 1)]);
-    await delay(20);
-    delayed.push([name, each(trips, 1), ...(await latency(works, rounds))]);
-    await delay(20, 25);
+    await delay(DELAY_MS);
+    const figures = await latency(works, rounds);
+    delayed.push([name, each(trips, 1), ...figures, each(await timeIn(databases[0], [works[0], floor]), 1)]);
+    await delay(DELAY_MS, 25);
     if (/choose|passkey|Switch/.test(name)) committing.push([name, ...(await latency(works.slice(0, 2), 30))]);
     await delay(0);
   }
   const header = ['p50, ms', 'Ratio', 'p95, ms', 'Floor, ms'];
   printTable(
     '20 ms added to each round trip (Llavero / Better Auth / 0.2.0)',
-    ['Work', 'Round trips', ...header],
+    ['Work', 'Round trips', ...header, 'In the database, ms (Llavero / floor)'],
     delayed,
   );
   printTable('A further 25 ms for each commit', ['Work', ...header], committing);

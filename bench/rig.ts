@@ -34,10 +34,16 @@ export interface Bundle {
   modules: { type: 'ESModule' | 'CompiledWasm'; path: string; contents: Buffer }[];
 }
 
+export interface Usage {
+  trips: number;
+  /** Spent answering them, without the delays. It means something only for one request at a time. */
+  busyMs: number;
+}
+
 export interface Database {
   url: string;
-  /** Sets the delay of each round trip and of each commit. Gives the round trips made since the last call. */
-  reset: (delayMs: number, commitMs?: number) => Promise<number>;
+  /** Sets the delay of each round trip and of each commit. Gives the usage since the last call. */
+  reset: (delayMs: number, commitMs?: number) => Promise<Usage>;
   stop: () => void;
 }
 
@@ -99,9 +105,9 @@ export async function startDatabase(kind: Kind, users: number, release = ''): Pr
   const file = join(mkdtempSync(join(folder, 'db-')), 'llavero.db');
   const child = fork(join(import.meta.dirname, 'database.ts'), [file, kind, String(users), release]);
   const [{ url }] = await once(child, 'message', { signal: AbortSignal.timeout(120_000) });
-  const reset = async (delayMs: number, commitMs = 0): Promise<number> => {
+  const reset = async (delayMs: number, commitMs = 0): Promise<Usage> => {
     child.send({ delayMs, commitMs });
-    return (await once(child, 'message'))[0].trips;
+    return (await once(child, 'message'))[0];
   };
   return { url, reset, stop: () => child.disconnect() };
 }

@@ -143,7 +143,7 @@ export async function sparse(): Promise<void> {
   });
   let trips = 0;
   const countTrips = async (): Promise<number> => {
-    trips += await database.reset(DELAY_MS);
+    trips += (await database.reset(DELAY_MS)).trips;
     return trips;
   };
   await countTrips();
