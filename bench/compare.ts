@@ -24,7 +24,7 @@ import {
 
 const DELAY_MS = 20;
 const [ROUNDS, ROUNDS_WITH_A_HASH, ROUNDS_IN_THE_DATABASE] = [100, 40, 25];
-const [WARM_UP_SECONDS, LOAD_SECONDS, LOAD_TURNS] = [1, 1.5, 3];
+const [WARM_UP_SECONDS, LOAD_SECONDS, LOAD_TURNS] = [1, 1.5, 7];
 
 interface Row {
   name: string;
