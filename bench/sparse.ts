@@ -11,6 +11,8 @@ import { llaveroSettings, releaseFolder, SECRET, startDatabase, startWorkers } f
 const USERS = 10_000;
 const DELAY_MS = 20;
 const MAX_AGE_MS = 5000;
+/** Between two clicks of the large crowd. */
+const BEAT_MS = 10;
 /** Long enough for every verdict to be renewed. In the peer, each round is like the one before. */
 const [LONG_SECONDS, SHORT_SECONDS] = [300, 40];
 
@@ -29,10 +31,17 @@ interface Crowd {
   everySeconds: number;
   /** One person a second logs out, and someone new takes their place. */
   revokes?: true;
+  /** Clicks between another crowd's beats. Of two clicks close together, the first would pay for waking the machine. */
+  offbeat?: true;
 }
 
-async function everyMs(ms: number, count: number, task: (index: number) => Promise<unknown>): Promise<void> {
-  const [started, running] = [performance.now(), []];
+async function everyMs(
+  started: number,
+  ms: number,
+  count: number,
+  task: (index: number) => Promise<unknown>,
+): Promise<void> {
+  const running = [];
   for (let index = 0; index < count; index++) {
     await sleep(Math.max(0, started + index * ms - performance.now()));
     running.push(task(index));
@@ -62,7 +71,8 @@ async function run(
   const [first, repeat]: number[][] = [[], []];
   const askedBefore = await subject.asked();
 
-  const clicks = everyMs((everySeconds * 1000) / people, (people * seconds) / everySeconds, async (index) => {
+  const start = (Math.ceil(performance.now() / BEAT_MS) + (crowd.offbeat ? 0.5 : 0)) * BEAT_MS;
+  const clicks = everyMs(start, (everySeconds * 1000) / people, (people * seconds) / everySeconds, async (index) => {
     const person = seats[index % people];
     const started = performance.now();
     person.clicking = subject.click(person.login, person.user);
@@ -70,7 +80,7 @@ async function run(
     (person.hasClicked ? repeat : first).push(performance.now() - started);
     person.hasClicked = true;
   });
-  const revocations = everyMs(1000, newcomers.length, async (index) => {
+  const revocations = everyMs(start, 1000, newcomers.length, async (index) => {
     const seat = (index * 7919) % people;
     const [leaver] = seats.splice(seat, 1, newcomers[index]);
     await leaver.clicking;
@@ -168,13 +178,19 @@ export async function sparse(): Promise<void> {
   // No two runs of one product share a user, since a logout is for good.
   const rows = await Promise.all([
     run('Llavero, beside 0.2.0', ours('beside'), many, SHORT_SECONDS, 0),
-    run('Release 0.2.0', ourSubject(urls.release, urls.releaseBusiness, 'beside'), many, SHORT_SECONDS, 0),
+    run(
+      'Release 0.2.0',
+      ourSubject(urls.release, urls.releaseBusiness, 'beside'),
+      { ...many, offbeat: true },
+      SHORT_SECONDS,
+      0,
+    ),
   ]);
   const [crowded, ...small] = await Promise.all([
     run('Llavero', ours('many'), many, LONG_SECONDS, 2500),
     run('60 people, every 8 s', ours('sixty'), { people: 60, everySeconds: 8 }, LONG_SECONDS, 5000),
-    run('1 person, every 20 s', ours('slow'), { people: 1, everySeconds: 20 }, LONG_SECONDS, 6000),
-    run('1 person, every second', ours('quick'), { people: 1, everySeconds: 1 }, LONG_SECONDS, 6001),
+    run('1 person, every 20 s', ours('slow'), { people: 1, everySeconds: 20, offbeat: true }, LONG_SECONDS, 6000),
+    run('1 person, every second', ours('quick'), { people: 1, everySeconds: 1, offbeat: true }, LONG_SECONDS, 6001),
   ]);
   rows.unshift(crowded);
   rows.push(
