@@ -13,6 +13,7 @@ import {
 import { betterAuth, llavero } from './products.ts';
 import {
   type Database,
+  DELAY_MS,
   llaveroSettings,
   releaseFolder,
   SECRET,
@@ -22,7 +23,6 @@ import {
   withApps,
 } from './rig.ts';
 
-const DELAY_MS = 20;
 const [ROUNDS, ROUNDS_WITH_A_HASH, ROUNDS_IN_THE_DATABASE] = [100, 40, 25];
 const [WARM_UP_SECONDS, LOAD_SECONDS, LOAD_TURNS] = [1, 1.5, 7];
 

@@ -21,6 +21,8 @@ import type { Kind } from './seed.ts';
 
 export const SECRET = 'a-benchmark-secret-of-at-least-32-bytes';
 export const ROOT = join(import.meta.dirname, '..');
+/** Added to each round trip, to stand for a database across the network. */
+export const DELAY_MS = 20;
 /** 0.2.0 */
 const RELEASE = 'd24772f';
 

@@ -6,10 +6,9 @@ import { SignJWT } from 'jose';
 import { companyOf, emailOf, uuid } from './data.ts';
 import { call, load, percentile, printTable } from './measure.ts';
 import { bearer, betterAuth, type Login, llavero, withCookies } from './products.ts';
-import { llaveroSettings, releaseFolder, SECRET, startDatabase, startWorkers } from './rig.ts';
+import { DELAY_MS, llaveroSettings, releaseFolder, SECRET, startDatabase, startWorkers } from './rig.ts';
 
 const USERS = 10_000;
-const DELAY_MS = 20;
 const MAX_AGE_MS = 5000;
 /** Between two clicks of the large crowd. */
 const BEAT_MS = 10;
