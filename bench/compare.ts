@@ -93,25 +93,29 @@ function rowsOn(urls: Record<string, string>): Row[] {
   return rows.map(([name, floor, works]) => ({ name, floor, works }));
 }
 
-/** The median of short loads, which take turns. */
-export async function perSecond(works: Work[]): Promise<number[]> {
+async function mediansInTurns(
+  works: Work[],
+  turns: number,
+  measure: (work: Work) => Promise<number>,
+): Promise<number[]> {
   const samples: number[][] = works.map(() => []);
-  for (const work of works) await load(work, { seconds: WARM_UP_SECONDS });
-  for (let turn = 0; turn < LOAD_TURNS; turn++)
-    for (const [index, work] of works.entries()) samples[index].push(await load(work, { seconds: LOAD_SECONDS }));
+  for (let turn = 0; turn < turns; turn++)
+    for (const [index, work] of works.entries()) samples[index].push(await measure(work));
   return samples.map(median);
 }
 
-/** The median time that the database spends on each work, which tells its share of the distance from the floor. */
+export async function perSecond(works: Work[]): Promise<number[]> {
+  for (const work of works) await load(work, { seconds: WARM_UP_SECONDS });
+  return mediansInTurns(works, LOAD_TURNS, (work) => load(work, { seconds: LOAD_SECONDS }));
+}
+
+/** The time that the database spends on each work, which tells its share of the distance from the floor. */
 async function timeIn(database: Database, works: Work[]): Promise<number[]> {
-  const samples: number[][] = works.map(() => []);
   await database.reset(DELAY_MS);
-  for (let round = 0; round < ROUNDS_IN_THE_DATABASE; round++)
-    for (const [index, work] of works.entries()) {
-      await load(work, { count: 1, connections: 1 });
-      samples[index].push((await database.reset(DELAY_MS)).busyMs);
-    }
-  return samples.map(median);
+  return mediansInTurns(works, ROUNDS_IN_THE_DATABASE, async (work) => {
+    await load(work, { count: 1, connections: 1 });
+    return (await database.reset(DELAY_MS)).busyMs;
+  });
 }
 
 const each = (values: number[], digits: number): string =>
