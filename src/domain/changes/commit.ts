@@ -57,7 +57,7 @@ function payerOf({ payer, actor }: AuditEvent): string | SQL | undefined {
   return actor?.sso ? sql`(${actor.sso} || ' ' || ${id})` : id;
 }
 
-function planOf<T>(store: Store, { event, refusals: ownRefusals, effects, result }: Change<T>, read?: Statement): Plan {
+function planOf<T>(store: Store, { event, refusals: ownRefusals, effects, result }: Change<T>): Plan {
   const id = newId(store);
   const payer = payerOf(event);
   const allowance = payer && !ALWAYS_ALLOWED.includes(event.accion) && changeAllowance(store, payer);
@@ -71,13 +71,12 @@ function planOf<T>(store: Store, { event, refusals: ownRefusals, effects, result
     ...(allowance ? [allowance.spend(applied)] : []),
     ...(event.tellsCompanies ? [copyToCompanies(store, id)] : []),
     ...effects(applied),
-    ...(read ? [read] : []),
     store.db.select({ causes, due: dueWebhooks(store).as('due'), ...(result && { result }) }).from(ONE_ROW),
   ];
   return { statements, refusals, actorId: knownId(event.actor) };
 }
 
-/** The rows are those of the statement before the last, which is the change's read if it has one. */
+/** The rows are those of the statement before the last, which is the last of the change's effects. */
 async function carryOut<T>(
   store: Store,
   { statements, refusals, actorId }: Plan,
@@ -118,7 +117,8 @@ export async function commitAndRead<T>(
   effects: Effects,
   read: Rows<T>,
 ): Promise<T[]> {
-  return (await carryOut<T>(store, planOf(store, { event, refusals, effects }, read))).rows;
+  const plan = planOf(store, { event, refusals, effects: (applied) => [...effects(applied), read] });
+  return (await carryOut<T>(store, plan)).rows;
 }
 
 /** `commit` for a hot change, whose statements are built once. Gives its `result`, if it was made. */
