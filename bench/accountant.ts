@@ -4,7 +4,7 @@ import { chromium } from 'playwright-core';
 import { findChromium } from '../test/support/chromium.ts';
 import { ACCOUNTANT, ACCOUNTANT_COMPANIES, emailOf, PASSWORD } from './data.ts';
 import { USERS } from './jobs.ts';
-import { call, median, percentOver, printTable, takeTurns, type Work } from './measure.ts';
+import { call, median, mediansInTurns, percentOver, printTable, takeTurns, type Work } from './measure.ts';
 import { ourApp, refreshing } from './oauth.ts';
 import { llavero } from './products.ts';
 import { llaveroSettings, startDatabase, startWorkers, withApps } from './rig.ts';
@@ -14,24 +14,22 @@ const PEOPLE = [ACCOUNTANT + 1, ACCOUNTANT];
 /** From pressing "log in" until the company that was searched for has been entered. */
 async function picking(url: string): Promise<number[]> {
   const browser = await chromium.launch({ executablePath: findChromium() });
-  const samples: number[][] = PEOPLE.map(() => []);
-  for (let round = 0; round < 7; round++) {
-    for (const [index, user] of PEOPLE.entries()) {
-      const page = await browser.newPage({ locale: 'en' });
-      await page.goto(url);
-      await page.getByLabel('Email').fill(emailOf(user));
-      await page.getByLabel('Password', { exact: true }).fill(PASSWORD);
-      const started = performance.now();
-      await page.keyboard.press('Enter');
-      await page.getByRole('searchbox').fill('empresa 504');
-      await page.getByRole('button', { name: 'Empresa 504', exact: true }).click();
-      await page.getByRole('heading', { name: 'My account' }).waitFor();
-      samples[index].push(performance.now() - started);
-      await page.close();
-    }
-  }
+  const medians = await mediansInTurns(PEOPLE, 7, async (user) => {
+    const page = await browser.newPage({ locale: 'en' });
+    await page.goto(url);
+    await page.getByLabel('Email').fill(emailOf(user));
+    await page.getByLabel('Password', { exact: true }).fill(PASSWORD);
+    const started = performance.now();
+    await page.keyboard.press('Enter');
+    await page.getByRole('searchbox').fill('empresa 504');
+    await page.getByRole('button', { name: 'Empresa 504', exact: true }).click();
+    await page.getByRole('heading', { name: 'My account' }).waitFor();
+    const ms = performance.now() - started;
+    await page.close();
+    return ms;
+  });
   await browser.close();
-  return samples.map(median);
+  return medians;
 }
 
 export async function accountant(): Promise<void> {

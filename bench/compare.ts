@@ -1,6 +1,16 @@
 import { ourKey, ourPasskeys, peerKey, peerPasskeys } from './credentials.ts';
 import { authorise, choose, type Job, logIn, profile, remembered, switching, USERS } from './jobs.ts';
-import { call, load, median, percentile, percentOver, printTable, takeTurns, type Work } from './measure.ts';
+import {
+  call,
+  load,
+  median,
+  mediansInTurns,
+  percentile,
+  percentOver,
+  printTable,
+  takeTurns,
+  type Work,
+} from './measure.ts';
 import {
   callingTool,
   ourAgent,
@@ -93,17 +103,6 @@ function rowsOn(urls: Record<string, string>): Row[] {
   return rows.map(([name, floor, works]) => ({ name, floor, works }));
 }
 
-async function mediansInTurns(
-  works: Work[],
-  turns: number,
-  measure: (work: Work) => Promise<number>,
-): Promise<number[]> {
-  const samples: number[][] = works.map(() => []);
-  for (let turn = 0; turn < turns; turn++)
-    for (const [index, work] of works.entries()) samples[index].push(await measure(work));
-  return samples.map(median);
-}
-
 export async function perSecond(works: Work[]): Promise<number[]> {
   for (const work of works) await load(work, { seconds: WARM_UP_SECONDS });
   return mediansInTurns(works, LOAD_TURNS, (work) => load(work, { seconds: LOAD_SECONDS }));
@@ -177,7 +176,7 @@ export async function compare(): Promise<void> {
   }
   const header = ['p50, ms', 'Ratio', 'p95, ms', 'Floor, ms'];
   printTable(
-    '20 ms added to each round trip (Llavero / Better Auth / 0.2.0)',
+    `${DELAY_MS} ms added to each round trip (Llavero / Better Auth / 0.2.0)`,
     ['Work', 'Round trips', ...header, 'In the database, ms (Llavero / floor)'],
     delayed,
   );

@@ -42,6 +42,18 @@ export function percentile(samples: number[], share: number): number {
 
 export const median = (samples: number[]): number => percentile(samples, 0.5);
 
+/** Measures each subject once in every turn, so that drift hits all alike. */
+export async function mediansInTurns<T>(
+  subjects: T[],
+  turns: number,
+  measure: (subject: T) => Promise<number>,
+): Promise<number[]> {
+  const samples: number[][] = subjects.map(() => []);
+  for (let turn = 0; turn < turns; turn++)
+    for (const [index, subject] of subjects.entries()) samples[index].push(await measure(subject));
+  return samples.map(median);
+}
+
 let nextTurn = 0;
 
 /** Times the works one request at a time, taking turns and rotating who goes first, so that drift hits all alike. */
